@@ -1,0 +1,1 @@
+//! Deflate on several threads, for PNG and TIFF.

@@ -1,0 +1,259 @@
+//! What a caller may ask of a codec. A codec ignores what does not concern its format.
+
+use std::collections::HashMap;
+
+use super::limits::DEFAULT_MAX_PIXELS;
+use crate::pixels::mapping::Mapping;
+use crate::pixels::parallel::Threads;
+use crate::pixels::{Orientation, Rgba};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReadOptions {
+    pub max_pixels: u64,
+    pub threads: Threads,
+    /// The caller will print the report, so facts that cost time to find are wanted too.
+    pub verbose: bool,
+    /// The frame, icon or page, if one was named. A frame of a GIF comes bare.
+    pub index: Option<usize>,
+    /// The finished frame of an animation. Codecs need not look at this.
+    pub frame: Option<usize>,
+    /// The caller will shrink the picture to this box, so a codec may decode a smaller one.
+    pub fit: Option<(usize, usize)>,
+    /// The caller will apply `Info::orientation`, so a codec must give the stored layout.
+    pub orient: bool,
+    /// If false, pixels come opaque in their stored colours.
+    pub with_alpha: bool,
+    /// PNG: what every alpha is multiplied by.
+    pub alpha_scale: Option<f64>,
+    /// JPEG: a rougher decode will do.
+    pub fast: bool,
+    /// JPEG: luma only.
+    pub grey: bool,
+    /// Deep samples; PNG uses the gamma alone.
+    pub mapping: Mapping,
+    pub print_agc: bool,
+    /// PPM and headerless RAW: the first row is the lowest.
+    pub bottom_up: bool,
+    pub raw: RawLayout,
+    /// XBM: the colour of set bits.
+    pub foreground: Rgba,
+    /// XBM: the colour of clear bits.
+    pub background: Rgba,
+    /// The colours for `Codec::colour_names`. A name that is missing here is unknown.
+    pub colours: HashMap<String, Rgba>,
+    pub page: PageOptions,
+    pub svg: SvgOptions,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self {
+            max_pixels: DEFAULT_MAX_PIXELS,
+            threads: Threads::default(),
+            verbose: false,
+            index: None,
+            frame: None,
+            fit: None,
+            orient: false,
+            with_alpha: true,
+            alpha_scale: None,
+            fast: false,
+            grey: false,
+            mapping: Mapping::default(),
+            print_agc: false,
+            bottom_up: false,
+            raw: RawLayout::default(),
+            foreground: [0, 0, 0, 0xff],
+            background: [0xff, 0xff, 0xff, 0],
+            colours: HashMap::new(),
+            page: PageOptions::default(),
+            svg: SvgOptions::default(),
+        }
+    }
+}
+
+impl ReadOptions {
+    /// The box of `fit` as it lies on the stored picture, which may yet be turned.
+    pub fn stored_fit(&self, orientation: Option<Orientation>) -> Option<(usize, usize)> {
+        let turn = orientation.filter(|_| self.orient).unwrap_or_default();
+        self.fit.map(|(width, height)| turn.size(width, height))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ByteOrder {
+    Little,
+    Big,
+}
+
+impl ByteOrder {
+    pub const HOST: Self = if cfg!(target_endian = "big") { Self::Big } else { Self::Little };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SampleType {
+    U8,
+    U16,
+    U32,
+    F32,
+    F64,
+}
+
+/// How RAW data is laid out when it has no header to say so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RawLayout {
+    pub use_header: bool,
+    pub width: usize,
+    pub height: usize,
+    pub channels: usize,
+    pub byte_order: ByteOrder,
+    pub sample: SampleType,
+    pub skip_bytes: u64,
+}
+
+impl Default for RawLayout {
+    fn default() -> Self {
+        Self {
+            use_header: true,
+            width: 128,
+            height: 128,
+            channels: 1,
+            byte_order: ByteOrder::HOST,
+            sample: SampleType::U8,
+            skip_bytes: 0,
+        }
+    }
+}
+
+/// How PostScript and PDF are rendered.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PageOptions {
+    pub zoom: (f64, f64),
+    /// The Ghostscript to run, if not the usual one.
+    pub program: Option<String>,
+}
+
+impl Default for PageOptions {
+    fn default() -> Self {
+        Self { zoom: (1.0, 1.0), program: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SvgScale {
+    Factor(f64),
+    Width(usize),
+    Height(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SvgOptions {
+    pub dpi: f64,
+    pub scale: Option<SvgScale>,
+    /// Whether the picture may embed other local files.
+    pub external: bool,
+}
+
+impl Default for SvgOptions {
+    fn default() -> Self {
+        Self { dpi: 96.0, scale: None, external: false }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compression {
+    None,
+    Rle,
+    Deflate,
+    Jpeg,
+    LogLuv,
+    Lzw,
+    PackBits,
+    PixarLog,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Resolution {
+    /// Horizontal and vertical dots per inch.
+    Dpi(f64, f64),
+    /// Horizontal and vertical pixels per metre, to be stored exactly.
+    PerMetre(u32, u32),
+    /// Only horizontal resolution over vertical is known.
+    Aspect(f64),
+}
+
+impl Resolution {
+    pub fn dpi(self) -> Option<(f64, f64)> {
+        match self {
+            Self::Dpi(x, y) => Some((x, y)),
+            Self::PerMetre(x, y) => Some((f64::from(x) * 0.0254, f64::from(y) * 0.0254)),
+            Self::Aspect(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct WriteOptions {
+    pub threads: Threads,
+    /// The file's name as the caller gave it; `None` for string data.
+    pub file_name: Option<String>,
+    /// Red, green and blue are equal, and one channel is wanted where the format has that.
+    pub grey: bool,
+    /// If false, no alpha channel is written, and pixels keep their stored colours.
+    pub with_alpha: bool,
+    /// `None` is the format's default.
+    pub compression: Option<Compression>,
+    pub byte_order: ByteOrder,
+    pub resolution: Option<Resolution>,
+    pub comment: Option<String>,
+    /// PNG: keys and texts.
+    pub tags: Vec<(String, String)>,
+    /// JPEG: 1 to 100.
+    pub quality: u8,
+    /// JPEG: 0 to 100.
+    pub smooth: u8,
+    pub optimize: bool,
+    pub progressive: bool,
+    /// GIF: diffuse the error when there are too many colours.
+    pub dither: bool,
+    /// PPM: decimal samples.
+    pub ascii: bool,
+    /// RAW: 1 to 4.
+    pub channels: usize,
+    pub use_header: bool,
+    pub bottom_up: bool,
+    /// XBM: end the text with a newline.
+    pub final_newline: bool,
+    /// Animations: how long each frame is shown, in milliseconds.
+    pub delay: u32,
+    /// Animations: how many times it is played in all; 0 is for ever.
+    pub plays: u32,
+}
+
+impl Default for WriteOptions {
+    fn default() -> Self {
+        Self {
+            threads: Threads::default(),
+            file_name: None,
+            grey: false,
+            with_alpha: true,
+            compression: None,
+            byte_order: ByteOrder::HOST,
+            resolution: None,
+            comment: None,
+            tags: Vec::new(),
+            quality: 75,
+            smooth: 0,
+            optimize: false,
+            progressive: false,
+            dither: false,
+            ascii: false,
+            channels: 1,
+            use_header: true,
+            bottom_up: false,
+            final_newline: false,
+            delay: 100,
+            plays: 0,
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Image formats and cameras for Tcl/Tk, in one loadable library.
+//!
+//! `doc/architecture.md` describes the layers. Each module here uses only those above it.
+
+pub mod pixels;
+
+pub mod codec;
+
+pub mod camera;

@@ -1,0 +1,19 @@
+//! RGBA pixels in memory, and arithmetic on them. Knows neither file formats nor Tcl.
+#![forbid(unsafe_code)]
+
+pub mod blend;
+mod image;
+pub mod mapping;
+pub mod memory;
+pub mod parallel;
+pub mod quantise;
+pub mod rows;
+pub mod scale;
+pub mod turn;
+mod view;
+pub mod yuv;
+
+pub use image::Image;
+pub use memory::OutOfMemory;
+pub use turn::Orientation;
+pub use view::{Rect, Rgba, View, ViewMut};

@@ -1,0 +1,1 @@
+//! YUV to RGBA.

@@ -1,0 +1,1 @@
+//! WebP, QOI, JPEG XL, AVIF and SVG.
