@@ -2,6 +2,8 @@
 //!
 //! Each function stops at the end of the shorter of its two rows.
 
+use fearless_simd::{Level, dispatch, prelude::*, u8x16};
+
 use super::Rgba;
 
 /// What Img puts under fully transparent pixels in formats with no alpha: Tk's default grey.
@@ -12,22 +14,75 @@ pub fn is_opaque(row: &[Rgba]) -> bool {
     row.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(*pixel)) >> 24 == 0xff
 }
 
-pub fn from_rgb(from: &[u8], to: &mut [Rgba]) {
-    for (to, &[r, g, b]) in to.iter_mut().zip(from.as_chunks().0) {
+/// Spreads three-byte pixels, whose red, green and blue are at `order`, over opaque ones.
+#[inline(always)]
+fn spread<S: Simd>(simd: S, from: &[u8], order: [u8; 3], to: &mut [Rgba]) {
+    let picks = u8x16::from_fn(simd, |at| at as u8 / 4 * 3 + order[at % 4 % 3]);
+    let opaque = u8x16::from_fn(simd, |at| if at % 4 == 3 { 0xff } else { 0 });
+    let mut done = 0;
+    // Each step loads 16 bytes and uses 12, so the last few pixels are left for the plain loop.
+    for (to, from) in to.as_chunks_mut::<4>().0.iter_mut().zip(from.windows(16).step_by(12)) {
+        let pixels = u8x16::from_slice(simd, from).swizzle_dyn(picks) | opaque;
+        pixels.store_slice(to.as_flattened_mut());
+        done += 4;
+    }
+    for (to, from) in to[done..].iter_mut().zip(from[done * 3..].as_chunks::<3>().0) {
+        let [r, g, b] = order.map(|at| from[usize::from(at)]);
         *to = [r, g, b, 0xff];
     }
+}
+
+/// Packs the channels at `order` into three-byte pixels.
+#[inline(always)]
+fn pack<S: Simd>(simd: S, from: &[Rgba], order: [u8; 3], to: &mut [u8]) {
+    let picks = u8x16::from_fn(simd, |at| (at as u8 / 3 * 4 + order[at % 3]) % 16);
+    let count = from.len().min(to.len() / 3);
+    // Each step stores 16 bytes, of which the next step overwrites the last 4.
+    let done = count.saturating_sub(2) / 4 * 4;
+    for (step, from) in from[..done].as_chunks::<4>().0.iter().enumerate() {
+        let packed = u8x16::from_slice(simd, from.as_flattened()).swizzle_dyn(picks);
+        packed.store_slice(&mut to[step * 12..][..16]);
+    }
+    for (to, from) in to[done * 3..].as_chunks_mut().0.iter_mut().zip(&from[done..]) {
+        *to = order.map(|at| from[usize::from(at)]);
+    }
+}
+
+pub fn from_rgb(from: &[u8], to: &mut [Rgba]) {
+    dispatch!(Level::new(), simd => spread(simd, from, [0, 1, 2], to));
 }
 
 pub fn from_bgr(from: &[u8], to: &mut [Rgba]) {
-    for (to, &[b, g, r]) in to.iter_mut().zip(from.as_chunks().0) {
-        *to = [r, g, b, 0xff];
-    }
+    dispatch!(Level::new(), simd => spread(simd, from, [2, 1, 0], to));
 }
 
 pub fn from_grey(from: &[u8], to: &mut [Rgba]) {
-    for (to, &grey) in to.iter_mut().zip(from) {
-        *to = [grey, grey, grey, 0xff];
-    }
+    dispatch!(Level::new(), _simd => {
+        for (to, &grey) in to.iter_mut().zip(from) {
+            *to = ((u32::from(grey) * 0x01_0101) | 0xff00_0000).to_le_bytes();
+        }
+    });
+}
+
+/// Interleaves separate rows of red, green and blue, and of alpha if there is one.
+pub fn from_planes(red: &[u8], green: &[u8], blue: &[u8], alpha: Option<&[u8]>, to: &mut [Rgba]) {
+    let colours = red
+        .iter()
+        .zip(green)
+        .zip(blue)
+        .map(|((&r, &g), &b)| u32::from(r) | u32::from(g) << 8 | u32::from(b) << 16);
+    dispatch!(Level::new(), _simd => match alpha {
+        Some(alpha) => {
+            for ((to, colour), &alpha) in to.iter_mut().zip(colours).zip(alpha) {
+                *to = (colour | u32::from(alpha) << 24).to_le_bytes();
+            }
+        }
+        None => {
+            for (to, colour) in to.iter_mut().zip(colours) {
+                *to = (colour | 0xff00_0000).to_le_bytes();
+            }
+        }
+    });
 }
 
 pub fn from_palette(from: &[u8], palette: &[Rgba; 256], to: &mut [Rgba]) {
@@ -37,7 +92,9 @@ pub fn from_palette(from: &[u8], palette: &[Rgba; 256], to: &mut [Rgba]) {
 }
 
 pub fn to_rgb(from: &[Rgba], to: &mut [u8]) {
-    for (to, &[r, g, b, _]) in to.as_chunks_mut().0.iter_mut().zip(from) {
-        *to = [r, g, b];
-    }
+    dispatch!(Level::new(), simd => pack(simd, from, [0, 1, 2], to));
+}
+
+pub fn to_bgr(from: &[Rgba], to: &mut [u8]) {
+    dispatch!(Level::new(), simd => pack(simd, from, [2, 1, 0], to));
 }
