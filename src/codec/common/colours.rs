@@ -1,0 +1,91 @@
+//! Looking up colours and their codes, once for every pixel.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+
+use crate::codec::Result;
+use crate::pixels::{OutOfMemory, Rgba, View, memory};
+
+/// One multiplication a word, where the standard hasher takes ten times as long. The random seed
+/// keeps a file from choosing keys that collide.
+#[derive(Clone, Copy)]
+pub struct QuickHash(u64);
+
+impl Default for QuickHash {
+    fn default() -> Self {
+        Self(RandomState::new().hash_one(0))
+    }
+}
+
+impl BuildHasher for QuickHash {
+    type Hasher = Self;
+
+    fn build_hasher(&self) -> Self {
+        *self
+    }
+}
+
+impl Hasher for QuickHash {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u32(&mut self, word: u32) {
+        self.write_u64(word.into());
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        let product = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
+        self.0 = product as u64 ^ (product >> 64) as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+pub type QuickMap<K, V> = HashMap<K, V, QuickHash>;
+
+/// Makes room for `more` entries.
+pub fn reserve<K: Hash + Eq, V>(map: &mut QuickMap<K, V>, more: usize) -> Result<()> {
+    let bytes = (map.len() + more) as u64 * size_of::<(K, V)>() as u64;
+    Ok(map.try_reserve(more).map_err(|_| OutOfMemory(bytes))?)
+}
+
+/// The colours of a picture, numbered in order of first appearance.
+#[derive(Default)]
+pub struct Census {
+    pub colours: Vec<Rgba>,
+    numbers: QuickMap<u32, u32>,
+}
+
+impl Census {
+    /// Counts what `colour` makes of each pixel. `None` if there are more than `most`.
+    pub fn of(
+        picture: View<'_>,
+        most: usize,
+        colour: impl Fn(Rgba) -> Rgba,
+    ) -> Result<Option<Self>> {
+        let mut census = Self::default();
+        for run in picture.rows().flat_map(|row| row.chunk_by(|a, b| a == b)) {
+            let colour = colour(run[0]);
+            let key = u32::from_ne_bytes(colour);
+            if !census.numbers.contains_key(&key) {
+                if census.colours.len() == most {
+                    return Ok(None);
+                }
+                reserve(&mut census.numbers, 1)?;
+                memory::reserve(&mut census.colours, 1)?;
+                census.numbers.insert(key, census.colours.len() as u32);
+                census.colours.push(colour);
+            }
+        }
+        Ok(Some(census))
+    }
+
+    /// The number of a colour that was counted.
+    #[inline]
+    pub fn number(&self, colour: Rgba) -> usize {
+        self.numbers.get(&u32::from_ne_bytes(colour)).map_or(0, |&number| number as usize)
+    }
+}

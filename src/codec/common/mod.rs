@@ -1,0 +1,19 @@
+//! What the formats that we parse by hand share.
+
+pub mod colours;
+pub mod deep;
+mod fields;
+mod input;
+pub mod layout;
+pub mod packets;
+mod picture;
+pub mod raster;
+pub mod text;
+pub mod write;
+
+pub use fields::Fields;
+pub use input::{Input, Unpack};
+pub use layout::{Layout, Palette};
+pub(super) use picture::reads_as;
+pub use picture::{Picture, Reading, decode, sides};
+pub use raster::Raster;

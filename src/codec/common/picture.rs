@@ -1,0 +1,107 @@
+//! Formats that read a rectangle as easily as the whole.
+
+use crate::codec::{Error, Info, ReadOptions, Report, Result, Source};
+use crate::pixels::parallel::Threads;
+use crate::pixels::{Rect, ViewMut};
+
+/// A request for the pixels of `part`, which is within the picture.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub source: &'a Source<'a>,
+    pub options: &'a ReadOptions,
+    pub part: Rect,
+}
+
+impl Reading<'_> {
+    pub fn threads(&self) -> Threads {
+        self.options.threads.for_pixels(self.part.width * self.part.height)
+    }
+
+    /// The same request of other bytes.
+    pub fn of<'b>(&'b self, source: &'b Source<'b>) -> Reading<'b> {
+        Reading { source, options: self.options, part: self.part }
+    }
+}
+
+/// Parsed headers. [`reads_as`] makes the reading half of a codec from this.
+pub trait Picture: Sized {
+    /// Refuses headers that claim more than the data could hold.
+    fn open(source: &Source<'_>, options: &ReadOptions) -> Result<Self>;
+
+    fn info(&self) -> Info;
+
+    /// `out` has the size of the part, and is all zeros.
+    fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report>;
+}
+
+/// Decodes `part` of a picture that was described as being of `size`.
+pub fn decode<P: Picture>(
+    reading: Reading<'_>,
+    size: (usize, usize),
+    mut out: ViewMut<'_>,
+) -> Result<Report> {
+    let picture = P::open(reading.source, reading.options)?;
+    let info = picture.info();
+    if (info.width, info.height) != size {
+        return Err(Error::corrupt("the data changed while it was being read"));
+    }
+    if reading.part.is_empty() {
+        return Ok(Report::default());
+    }
+    let report = picture.read(reading, out.reborrow())?;
+    if info.alpha && !reading.options.with_alpha {
+        out.rows().flatten().for_each(|pixel| pixel[3] = 0xff);
+    }
+    Ok(report)
+}
+
+/// Implements `describe`, `decode` and `decode_part` by means of a [`Picture`].
+macro_rules! reads_as {
+    ($picture:ty) => {
+        fn describe(
+            &self,
+            source: &$crate::codec::Source<'_>,
+            options: &$crate::codec::ReadOptions,
+        ) -> $crate::codec::Result<$crate::codec::Info> {
+            <$picture as $crate::codec::common::Picture>::open(source, options)
+                .map(|picture| $crate::codec::common::Picture::info(&picture))
+        }
+
+        fn decode(
+            &self,
+            source: &$crate::codec::Source<'_>,
+            options: &$crate::codec::ReadOptions,
+            out: $crate::pixels::ViewMut<'_>,
+        ) -> $crate::codec::Result<$crate::codec::Report> {
+            let info = $crate::codec::Info::new(out.width(), out.height(), true);
+            let whole = $crate::pixels::Rect::whole(info.width, info.height);
+            self.decode_part(source, options, &info, whole, out)
+        }
+
+        fn decode_part(
+            &self,
+            source: &$crate::codec::Source<'_>,
+            options: &$crate::codec::ReadOptions,
+            info: &$crate::codec::Info,
+            part: $crate::pixels::Rect,
+            out: $crate::pixels::ViewMut<'_>,
+        ) -> $crate::codec::Result<$crate::codec::Report> {
+            let reading = $crate::codec::common::Reading { source, options, part };
+            $crate::codec::common::decode::<$picture>(reading, (info.width, info.height), out)
+        }
+    };
+}
+pub(crate) use reads_as;
+
+/// A width and a height from a header, both above zero.
+///
+/// Their product is below 2^56, so that sizes in bits can be worked out without overflow.
+pub fn sides(width: impl Into<i128>, height: impl Into<i128>) -> Result<(usize, usize)> {
+    const MAX_SIDE: i128 = 1 << 28;
+    match (width.into(), height.into()) {
+        (width @ 1..MAX_SIDE, height @ 1..MAX_SIDE) => Ok((width as usize, height as usize)),
+        (width, height) => {
+            Err(Error::corrupt(format_args!("the size {width}x{height} is impossible")))
+        }
+    }
+}
