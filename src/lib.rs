@@ -7,3 +7,5 @@ pub mod pixels;
 pub mod codec;
 
 pub mod camera;
+
+pub mod host;

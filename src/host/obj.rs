@@ -1,0 +1,302 @@
+//! Tcl values.
+
+use std::ffi::{CStr, c_int};
+use std::fmt;
+use std::ptr::{self, NonNull};
+use std::slice;
+
+use super::sys::tcl::*;
+use super::sys::{sized, types};
+use super::{Error, Interp, Result, is_tcl9, text};
+use crate::pixels::memory;
+
+/// A counted reference to a Tcl value.
+#[repr(transparent)]
+pub struct Obj(NonNull<types::Obj>);
+
+impl Obj {
+    /// Takes a new reference. `None` for a null pointer.
+    ///
+    /// # Safety
+    /// `raw` is null, or a live value of this thread.
+    pub(super) unsafe fn from_nullable(raw: *mut types::Obj) -> Option<Self> {
+        let raw = NonNull::new(raw)?;
+        // SAFETY: a live value begins with its head.
+        sized!(unsafe { (*raw.as_ptr().cast::<types::ObjHead<Size>>()).ref_count += 1 });
+        Some(Self(raw))
+    }
+
+    /// # Safety
+    /// `raw` is a live value of this thread.
+    pub(super) unsafe fn from_raw(raw: *mut types::Obj) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe { Self::from_nullable(raw) }.expect("Tcl gave a null value")
+    }
+
+    /// Borrows an argument vector.
+    ///
+    /// # Safety
+    /// `items` points at `count` values that stay referenced for `'a`.
+    pub(super) unsafe fn borrow_all<'a>(items: *const *mut types::Obj, count: usize) -> &'a [Self] {
+        // SAFETY: `Obj` is a transparent pointer, and a borrowed one is never dropped.
+        if count == 0 { &[] } else { unsafe { slice::from_raw_parts(items.cast(), count) } }
+    }
+
+    pub(super) fn raw(&self) -> *mut types::Obj {
+        self.0.as_ptr()
+    }
+
+    pub fn empty() -> Self {
+        Self::from("")
+    }
+
+    /// Tcl aborts when it cannot make a value, so anything that may be large is checked first.
+    fn check_room(len: usize) -> Result<()> {
+        if !is_tcl9() && len > c_int::MAX as usize - 64 {
+            let message = format!("{len} bytes is more than a Tcl 8 value can hold");
+            return Err(Error::new(message, &["FERROTYPE", "LIMIT"]));
+        }
+        if len > 1 << 20 {
+            memory::ensure_available(len as u64)?;
+        }
+        Ok(())
+    }
+
+    /// A byte array.
+    pub fn bytes(bytes: &[u8]) -> Result<Self> {
+        Self::check_room(bytes.len())?;
+        // SAFETY: Tcl copies the bytes, whose length fits.
+        Ok(sized!(unsafe {
+            Self::from_raw(Tcl_NewByteArrayObj(bytes.as_ptr(), bytes.len() as Size))
+        }))
+    }
+
+    /// A string that may be large.
+    pub fn long_text(text: &str) -> Result<Self> {
+        Self::check_room(text.len())?;
+        Ok(Self::from(text))
+    }
+
+    pub fn list<T: Into<Self>>(items: impl IntoIterator<Item = T>) -> Self {
+        let items: Vec<Self> = items.into_iter().map(Into::into).collect();
+        // SAFETY: `Obj` is a transparent pointer; Tcl takes its own references.
+        sized!(unsafe {
+            Self::from_raw(Tcl_NewListObj(items.len() as Size, items.as_ptr().cast()))
+        })
+    }
+
+    /// A list of keys and values.
+    pub fn dict<K: Into<Self>>(pairs: impl IntoIterator<Item = (K, Self)>) -> Self {
+        Self::list(pairs.into_iter().flat_map(|(key, value)| [key.into(), value]))
+    }
+
+    /// Whether both refer to the very same value.
+    pub fn is(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+
+    /// Whether the value is at present held as a byte array.
+    pub fn is_byte_array(&self) -> bool {
+        // SAFETY: a value's type is null, or a static struct that begins with its name.
+        unsafe {
+            let kind = sized!((*self.raw().cast::<types::ObjHead<Size>>()).kind);
+            !kind.is_null() && CStr::from_ptr(*kind) == c"bytearray"
+        }
+    }
+
+    fn has_string(&self) -> bool {
+        // SAFETY: a live value begins with its head.
+        sized!(unsafe { !(*self.raw().cast::<types::ObjHead<Size>>()).bytes.is_null() })
+    }
+
+    /// The string form, in Tcl's encoding. Only [`Self::modify_bytes`] drops it.
+    fn string_bytes(&self) -> &[u8] {
+        // SAFETY: Tcl returns `len` bytes that live as long as the value is unchanged.
+        sized!(unsafe {
+            let mut len: Size = 0;
+            let bytes = Tcl_GetStringFromObj(self.raw(), &mut len);
+            slice::from_raw_parts(bytes, len as usize)
+        })
+    }
+
+    /// The byte array form, which lasts until the value is used as another type.
+    ///
+    /// Tcl 9 has none for a string with a character past U+00FF.
+    fn byte_array(&self) -> Option<*mut [u8]> {
+        sized!({
+            let mut len: Size = 0;
+            // SAFETY: the value is live.
+            let bytes = unsafe { Tcl_GetByteArrayFromObj(self.raw(), &mut len) };
+            (!bytes.is_null()).then(|| ptr::slice_from_raw_parts_mut(bytes, len as usize))
+        })
+    }
+
+    fn not_bytes() -> Error {
+        Error::new("expected bytes but got a character past U+00FF", &["TCL", "VALUE", "BYTES"])
+    }
+
+    /// Lends the value's bytes. `body` must not use the value as another type, or run a script.
+    pub fn with_bytes<T>(&self, body: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        // SAFETY: the array stays as it is while `body` keeps to its terms.
+        Ok(body(unsafe { &*self.byte_array().ok_or_else(Self::not_bytes)? }))
+    }
+
+    /// Changes the bytes in place, even if the value is shared, and drops its string form.
+    ///
+    /// `body` must not use this value at all, or run a script.
+    pub fn modify_bytes<T>(&self, body: impl FnOnce(&mut [u8]) -> T) -> Result<T> {
+        // SAFETY: nothing else borrows the array while `body` keeps to its terms.
+        unsafe {
+            let result = body(&mut *self.byte_array().ok_or_else(Self::not_bytes)?);
+            Tcl_InvalidateStringRep(self.raw());
+            Ok(result)
+        }
+    }
+
+    /// Lends image data: a byte for each character, or UTF-8 if the value can only be text.
+    ///
+    /// ASCII is lent as it is, so a list or a long base64 string is not converted.
+    /// The terms for `body` are those of [`Self::with_bytes`].
+    pub fn with_data<T>(&self, body: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        if self.has_string() || !self.is_byte_array() {
+            let string = self.string_bytes();
+            match string.iter().fold(0, |highest, &byte| byte.max(highest)) {
+                ..0x80 => return Ok(body(string)),
+                // In UTF-8, a byte from C4 up begins a character past U+00FF.
+                0xc4.. => return Ok(body(text::from_tcl(string).as_bytes())),
+                _ => {}
+            }
+        }
+        self.with_bytes(body)
+    }
+
+    /// Lends the string form without copying it.
+    pub fn with_str<T>(&self, body: impl FnOnce(&str) -> T) -> T {
+        body(&text::from_tcl(self.string_bytes()))
+    }
+
+    fn convert<T: Default>(
+        &self,
+        interp: &Interp,
+        get: unsafe fn(*mut types::Interp, *mut types::Obj, *mut T) -> c_int,
+    ) -> Result<T> {
+        let mut value = T::default();
+        // SAFETY: `get` is one of Tcl's conversions, and its pointers are live.
+        interp.check(unsafe { get(interp.raw(), self.raw(), &mut value) })?;
+        Ok(value)
+    }
+
+    /// As a C `int`, with Tcl's own rules for what fits.
+    pub fn to_i32(&self, interp: &Interp) -> Result<i32> {
+        self.convert(interp, Tcl_GetIntFromObj)
+    }
+
+    pub fn to_i64(&self, interp: &Interp) -> Result<i64> {
+        self.convert(interp, Tcl_GetWideIntFromObj)
+    }
+
+    pub fn to_f64(&self, interp: &Interp) -> Result<f64> {
+        self.convert(interp, Tcl_GetDoubleFromObj)
+    }
+
+    pub fn to_bool(&self, interp: &Interp) -> Result<bool> {
+        Ok(self.convert(interp, Tcl_GetBooleanFromObj)? != 0)
+    }
+
+    pub fn to_list(&self, interp: &Interp) -> Result<Vec<Self>> {
+        // SAFETY: Tcl's array is copied before anything can change the list.
+        sized!(unsafe {
+            let (mut count, mut items): (Size, _) = (0, ptr::null_mut());
+            interp.check(Tcl_ListObjGetElements(
+                interp.raw(),
+                self.raw(),
+                &mut count,
+                &mut items,
+            ))?;
+            let mut list = memory::with_capacity(count as usize)?;
+            list.extend_from_slice(Self::borrow_all(items, count as usize));
+            Ok(list)
+        })
+    }
+
+    /// Looks a key up in a dictionary.
+    pub fn get(&self, interp: &Interp, key: &str) -> Result<Option<Self>> {
+        let (key, mut value) = (Self::from(key), ptr::null_mut());
+        // SAFETY: all are live; Tcl stores a live value or null.
+        unsafe {
+            interp.check(Tcl_DictObjGet(interp.raw(), self.raw(), key.raw(), &mut value))?;
+            Ok(Self::from_nullable(value))
+        }
+    }
+}
+
+impl Clone for Obj {
+    fn clone(&self) -> Self {
+        // SAFETY: our own reference keeps the value live.
+        unsafe { Self::from_raw(self.raw()) }
+    }
+}
+
+impl Drop for Obj {
+    fn drop(&mut self) {
+        // SAFETY: this is Tcl_DecrRefCount, for the reference that we hold.
+        sized!(unsafe {
+            let head = self.raw().cast::<types::ObjHead<Size>>();
+            (*head).ref_count -= 1;
+            if (*head).ref_count <= 0 {
+                TclFreeObj(self.raw());
+            }
+        })
+    }
+}
+
+impl fmt::Display for Obj {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.with_str(|text| f.write_str(text))
+    }
+}
+
+impl From<&str> for Obj {
+    fn from(text: &str) -> Self {
+        let bytes = text::to_tcl(text);
+        // SAFETY: Tcl copies the bytes.
+        sized!(unsafe { Self::from_raw(Tcl_NewStringObj(bytes.as_ptr(), bytes.len() as Size)) })
+    }
+}
+
+impl From<String> for Obj {
+    fn from(text: String) -> Self {
+        Self::from(text.as_str())
+    }
+}
+
+impl From<&Self> for Obj {
+    fn from(obj: &Self) -> Self {
+        obj.clone()
+    }
+}
+
+impl From<i64> for Obj {
+    fn from(value: i64) -> Self {
+        // SAFETY: the value is new.
+        unsafe { Self::from_raw(Tcl_NewWideIntObj(value)) }
+    }
+}
+
+impl From<f64> for Obj {
+    fn from(value: f64) -> Self {
+        // SAFETY: the value is new.
+        unsafe { Self::from_raw(Tcl_NewDoubleObj(value)) }
+    }
+}
+
+macro_rules! from_integer {
+    ($($type:ty)*) => {$(
+        impl From<$type> for Obj {
+            fn from(value: $type) -> Self {
+                Self::from(value as i64)
+            }
+        }
+    )*};
+}
+from_integer!(bool u8 u16 i32 u32 u64 usize);

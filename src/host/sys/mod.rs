@@ -1,0 +1,121 @@
+//! Raw declarations: C layouts, and functions reached through the stub tables.
+//!
+//! Linking libtcl or libtk would tie the library to one version of them. `tests/abi.rs` checks
+//! every slot and layout here against the real headers.
+
+pub mod tcl;
+pub mod tk;
+pub mod types;
+#[cfg(all(unix, not(target_os = "macos")))]
+pub mod x11;
+
+use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
+
+use types::StubTable;
+
+static TCL9: AtomicBool = AtomicBool::new(false);
+
+/// Whether this process runs Tcl 9 and not 8.6.
+pub fn is_tcl9() -> bool {
+    TCL9.load(Ordering::Relaxed)
+}
+
+/// Where a function lies in its table. `None` means that this version lacks it.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    pub name: &'static str,
+    pub v8: Option<usize>,
+    pub v9: usize,
+}
+
+/// A stub table, once it has been found. There is one of each in a process.
+pub struct Table(AtomicPtr<StubTable>);
+
+impl Table {
+    const fn new() -> Self {
+        Self(AtomicPtr::new(std::ptr::null_mut()))
+    }
+
+    /// # Safety
+    /// `table` is the right table, and lives as long as the process.
+    pub(super) unsafe fn set(&self, table: *const StubTable) {
+        self.0.store(table.cast_mut(), Ordering::Release);
+    }
+
+    #[inline]
+    fn function(&self, slot: Slot) -> *const c_void {
+        let table = self.0.load(Ordering::Acquire);
+        let index = if is_tcl9() { Some(slot.v9) } else { slot.v8 };
+        let Some(index) = index.filter(|_| !table.is_null()) else {
+            panic!("{} is not available", slot.name)
+        };
+        // SAFETY: `set` was given a real table, and the slot numbers match its header.
+        unsafe { *(&raw const (*table).slots).cast::<*const c_void>().add(index) }
+    }
+}
+
+/// Finds Tcl's table in an interpreter. False if this is no Tcl that we know.
+///
+/// # Safety
+/// `interp` is a live interpreter.
+pub(super) unsafe fn adopt(interp: *mut types::Interp) -> bool {
+    const MAGIC_8: u32 = 0xFCA3_BACF;
+    const MAGIC_9: u32 = 0xFCA3_BACB + size_of::<usize>() as u32;
+    let (mut major, mut minor): (c_int, c_int) = (0, 0);
+    // SAFETY: every Tcl since 8.1 keeps its table there, and Tcl_GetVersion has one slot in all.
+    unsafe {
+        let table = (*interp).stubs;
+        if table.is_null() || ![MAGIC_8, MAGIC_9].contains(&(*table).magic) {
+            return false;
+        }
+        tcl::TABLE.set(table);
+        tcl::Tcl_GetVersion(&mut major, &mut minor, std::ptr::null_mut(), std::ptr::null_mut());
+    }
+    TCL9.store(major == 9, Ordering::Relaxed);
+    major == 9 || (major == 8 && minor >= 6)
+}
+
+/// Declares a table's functions as `fn Name[slot in 8.6, slot in 9](arguments) -> result;`.
+///
+/// `<S>` stands for a length, which is `int` in 8.6 and `ptrdiff_t` in 9: see [`sized`].
+macro_rules! stubs {
+    ($table:ident, $slots:ident:
+     $(fn $name:ident $(<$size:ident>)? [$v8:tt, $v9:literal] ($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
+    ) => {
+        pub static $table: super::Table = super::Table::new();
+        pub const $slots: &[super::Slot] = &[$(super::stubs!(@slot $name $v8 $v9)),*];
+        $(
+            #[allow(non_snake_case, clippy::too_many_arguments)]
+            #[inline]
+            pub(in crate::host) unsafe fn $name $(<$size>)? ($($arg: $type),*) $(-> $result)? {
+                let function = $table.function(super::stubs!(@slot $name $v8 $v9));
+                // SAFETY: the slot holds a function of this type; the caller keeps its terms.
+                unsafe {
+                    std::mem::transmute::<*const std::ffi::c_void, unsafe extern "C" fn($($type),*) $(-> $result)?>(
+                        function,
+                    )($($arg),*)
+                }
+            }
+        )*
+    };
+    (@slot $name:ident _ $v9:literal) => { super::Slot { name: stringify!($name), v8: None, v9: $v9 } };
+    (@slot $name:ident $v8:literal $v9:literal) => {
+        super::Slot { name: stringify!($name), v8: Some($v8), v9: $v9 }
+    };
+}
+use stubs;
+
+/// Evaluates an expression in which `Size` is the running Tcl's type for lengths.
+macro_rules! sized {
+    ($body:expr) => {
+        if $crate::host::is_tcl9() {
+            type Size = isize;
+            $body
+        } else {
+            type Size = std::ffi::c_int;
+            $body
+        }
+    };
+}
+pub(super) use sized;

@@ -1,0 +1,95 @@
+//! Finding Tk in an interpreter.
+
+use std::ptr;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::sys::tcl::Tcl_PkgPresentEx;
+use super::sys::tk::{self as stubs, *};
+use super::sys::types;
+use super::{Error, Interp, Photo, Result, text};
+use crate::pixels::Rgba;
+
+static KNOWN_VERSION: AtomicBool = AtomicBool::new(false);
+
+/// Proof that Tk is loaded in an interpreter.
+#[derive(Clone, Copy)]
+pub struct Tk<'a> {
+    pub interp: &'a Interp,
+}
+
+impl<'a> Tk<'a> {
+    /// `None` unless Tk is loaded already.
+    pub fn present(interp: &'a Interp) -> Option<Self> {
+        let mut table = ptr::null();
+        // SAFETY: Tk provides its package with its stub table, whose hooks lead to the others.
+        interp.aside(|| unsafe {
+            let version =
+                Tcl_PkgPresentEx(interp.raw(), c"Tk".as_ptr(), ptr::null(), 0, &mut table);
+            if version.is_null() || table.is_null() {
+                return None;
+            }
+            stubs::TABLE.set(table);
+            if !(*table).hooks.is_null() {
+                stubs::INTERNAL_TABLE.set((*(*table).hooks).internal);
+                let version = text::from_c(version);
+                let known = version.starts_with("8.6.") || version.starts_with("9.0.");
+                KNOWN_VERSION.store(known, Ordering::Relaxed);
+            }
+            Some(Self { interp })
+        })
+    }
+
+    /// Loads Tk if need be.
+    pub fn require(interp: &'a Interp) -> Result<Self> {
+        if let Some(tk) = Self::present(interp) {
+            return Ok(tk);
+        }
+        interp.call(&["package", "require", "Tk"])?;
+        Self::present(interp)
+            .ok_or_else(|| Error::new("this Tk has no stub table", &["FERROTYPE", "TK"]))
+    }
+
+    /// Whether this is a Tk whose insides we have been tested against.
+    #[cfg(all(unix, not(target_os = "macos")))]
+    pub(super) fn is_known_version() -> bool {
+        KNOWN_VERSION.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn main_window(self) -> Result<*mut types::Window> {
+        // SAFETY: Tk is loaded, and the interpreter is live.
+        let window = unsafe { Tk_MainWindow(self.interp.raw()) };
+        if window.is_null() {
+            self.interp.take_error();
+            return Err(Error::new("application has been destroyed", &["TK", "NO_MAIN_WINDOW"]));
+        }
+        Ok(window)
+    }
+
+    /// The photo of this name. The handle must not be used after a script has run.
+    pub fn photo(interp: &'a Interp, name: &str) -> Result<Photo<'a>> {
+        let missing = || {
+            Error::new(
+                format_args!("can't use \"{name}\": not a photo image"),
+                &["TK", "LOOKUP", "PHOTO", name],
+            )
+        };
+        let tk = Self::present(interp).ok_or_else(missing)?;
+        tk.main_window()?;
+        let name = text::to_c(name);
+        // SAFETY: Tk returns null or a live photo.
+        unsafe { Photo::from_raw(tk, Tk_FindPhoto(interp.raw(), name.as_ptr())) }
+            .ok_or_else(missing)
+    }
+
+    /// The colour that Tk knows by this name.
+    pub fn colour(self, name: &str) -> Result<Rgba> {
+        let (window, name) = (self.main_window()?, text::to_c(name));
+        // SAFETY: Tk returns null or a colour that is ours until it is freed.
+        unsafe {
+            let raw = Tk_GetColor(self.interp.raw(), window, name.as_ptr());
+            let colour = *raw.as_ref().ok_or_else(|| self.interp.take_error())?;
+            Tk_FreeColor(raw);
+            Ok([(colour.red >> 8) as u8, (colour.green >> 8) as u8, (colour.blue >> 8) as u8, 0xff])
+        }
+    }
+}
