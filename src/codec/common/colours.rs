@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, Hash, Hasher, RandomState};
 
 use crate::codec::Result;
-use crate::pixels::{OutOfMemory, Rgba, View, memory};
+use crate::pixels::{OutOfMemory, Rgba, memory};
 
 /// One multiplication a word, where the standard hasher takes ten times as long. The random seed
 /// keeps a file from choosing keys that collide.
@@ -60,15 +60,11 @@ pub struct Census {
 }
 
 impl Census {
-    /// Counts what `colour` makes of each pixel. `None` if there are more than `most`.
-    pub fn of(
-        picture: View<'_>,
-        most: usize,
-        colour: impl Fn(Rgba) -> Rgba,
-    ) -> Result<Option<Self>> {
+    /// `None` if there are more than `most` colours.
+    pub fn of(pixels: impl Iterator<Item = Rgba>, most: usize) -> Result<Option<Self>> {
         let mut census = Self::default();
-        for run in picture.rows().flat_map(|row| row.chunk_by(|a, b| a == b)) {
-            let colour = colour(run[0]);
+        let mut previous = None;
+        for colour in pixels.filter(|&colour| previous.replace(colour) != Some(colour)) {
             let key = u32::from_ne_bytes(colour);
             if !census.numbers.contains_key(&key) {
                 if census.colours.len() == most {

@@ -196,25 +196,17 @@ fn from_masked<const N: usize>(from: &[u8], [r, g, b, a]: [Field; 4], to: &mut [
 
 /// Interleaves one to four rows of 8-bit samples: grey, grey and alpha, RGB or RGBA.
 pub fn from_planes(planes: &[&[u8]], to: &mut [Rgba]) {
-    let word = |r: u8, g: u8, b: u8, a: u8| {
-        (u32::from(r) | u32::from(g) << 8 | u32::from(b) << 16 | u32::from(a) << 24).to_le_bytes()
-    };
-    let (red, green, blue, alpha) = match *planes {
-        [] => return,
-        [grey] => return rows::from_grey(grey, to),
-        [grey, alpha] => (grey, grey, grey, Some(alpha)),
-        [red, green, blue, ref more @ ..] => (red, green, blue, more.first().copied()),
-    };
-    vectorised(
-        #[inline(always)]
-        move || {
-            let pixels = to.iter_mut().zip(red).zip(green).zip(blue);
-            match alpha {
-                None => pixels.for_each(|(((to, r), g), b)| *to = word(*r, *g, *b, 0xff)),
-                Some(alpha) => {
-                    pixels.zip(alpha).for_each(|((((to, r), g), b), a)| *to = word(*r, *g, *b, *a));
-                }
-            }
-        },
-    );
+    match *planes {
+        [] => {}
+        [grey] => rows::from_grey(grey, to),
+        [grey, alpha] => rows::from_planes(grey, grey, grey, Some(alpha), to),
+        [r, g, b, ref more @ ..] => rows::from_planes(r, g, b, more.first().copied(), to),
+    }
+}
+
+/// The sRGB level of linear light from 0 to 1.
+pub fn srgb_level(light: f32) -> u8 {
+    let level =
+        if light <= 0.003_130_8 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 };
+    (level * 255.0 + 0.5) as u8
 }

@@ -2,6 +2,7 @@
 
 pub mod colours;
 pub mod deep;
+pub mod fax;
 mod fields;
 mod input;
 pub mod layout;
@@ -15,5 +16,5 @@ pub use fields::Fields;
 pub use input::{Input, Unpack};
 pub use layout::{Layout, Palette};
 pub(super) use picture::reads_as;
-pub use picture::{Picture, Reading, decode, sides};
+pub use picture::{Embedded, Picture, Reading, decode, sides};
 pub use raster::Raster;

@@ -120,7 +120,7 @@ pub enum Stretch<'a, T> {
 }
 
 /// How many items at the start equal the first.
-pub fn run_len<T: PartialEq>(items: &[T]) -> usize {
+fn run_len<T: PartialEq>(items: &[T]) -> usize {
     items.iter().take_while(|item| **item == items[0]).count()
 }
 

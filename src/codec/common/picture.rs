@@ -1,6 +1,6 @@
 //! Formats that read a rectangle as easily as the whole.
 
-use crate::codec::{Error, Info, ReadOptions, Report, Result, Source};
+use crate::codec::{Codec, Error, Info, ReadOptions, Report, Result, Source};
 use crate::pixels::parallel::Threads;
 use crate::pixels::{Rect, ViewMut};
 
@@ -20,6 +20,37 @@ impl Reading<'_> {
     /// The same request of other bytes.
     pub fn of<'b>(&'b self, source: &'b Source<'b>) -> Reading<'b> {
         Reading { source, options: self.options, part: self.part }
+    }
+}
+
+/// A whole file of another format, inside this one.
+pub struct Embedded {
+    codec: &'static dyn Codec,
+    source: Source<'static>,
+    pub info: Info,
+}
+
+impl Embedded {
+    pub fn open(codec: &'static dyn Codec, bytes: Vec<u8>, options: &ReadOptions) -> Result<Self> {
+        let source = Source::owned(bytes);
+        let Info { width, height, alpha, .. } = codec.describe(&source, &Self::plain(options))?;
+        Ok(Self { codec, source, info: Info::new(width, height, alpha) })
+    }
+
+    /// The options that mean the same for the inner file as for the outer.
+    fn plain(options: &ReadOptions) -> ReadOptions {
+        let ReadOptions { max_pixels, threads, with_alpha, .. } = *options;
+        ReadOptions { max_pixels, threads, with_alpha, ..ReadOptions::default() }
+    }
+
+    pub fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {
+        let Self { codec, source, info } = self;
+        let options = Self::plain(reading.options);
+        if reading.part == Rect::whole(info.width, info.height) {
+            codec.decode(source, &options, out)
+        } else {
+            codec.decode_part(source, &options, info, reading.part, out)
+        }
     }
 }
 

@@ -123,3 +123,7 @@ pub fn identifier(file_name: Option<&str>) -> String {
     }
     word
 }
+
+pub fn hex_digits(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 15].map(|digit| b"0123456789abcdef"[usize::from(digit)])
+}
