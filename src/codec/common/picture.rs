@@ -1,8 +1,8 @@
 //! Formats that read a rectangle as easily as the whole.
 
-use crate::codec::{Codec, Error, Info, ReadOptions, Report, Result, Source};
+use crate::codec::{Codec, Error, Info, ReadOptions, Report, Result, Source, limits};
 use crate::pixels::parallel::Threads;
-use crate::pixels::{Rect, ViewMut};
+use crate::pixels::{Image, Rect, ViewMut};
 
 /// A request for the pixels of `part`, which is within the picture.
 #[derive(Clone, Copy)]
@@ -41,6 +41,14 @@ impl Embedded {
     fn plain(options: &ReadOptions) -> ReadOptions {
         let ReadOptions { max_pixels, threads, with_alpha, .. } = *options;
         ReadOptions { max_pixels, threads, with_alpha, ..ReadOptions::default() }
+    }
+
+    pub fn image(&self, options: &ReadOptions) -> Result<Image> {
+        let Info { width, height, .. } = self.info;
+        limits::check_pixels(width, height, options.max_pixels)?;
+        let mut image = Image::new(width, height)?;
+        self.codec.decode(&self.source, &Self::plain(options), image.view_mut())?;
+        Ok(image)
     }
 
     pub fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {

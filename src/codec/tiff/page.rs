@@ -1,0 +1,125 @@
+//! One page, and the reading of the chunks that a rectangle of it touches.
+
+use std::ops::Range;
+
+use super::colours::Colours;
+use super::compression::Compression;
+use super::directory::Directory;
+use super::grid::Grid;
+use super::predictor::Predictor;
+use super::samples::Samples;
+use crate::codec::Result;
+use crate::codec::common::Reading;
+use crate::codec::common::raster::{band_rows, relay, share_rows};
+use crate::pixels::parallel::Threads;
+use crate::pixels::{Rect, ViewMut};
+
+pub struct Page {
+    pub grid: Grid,
+    pub colours: Colours,
+    compression: Compression,
+    predictor: Predictor,
+    /// The bytes in one row of one chunk, once it is decompressed.
+    row_len: usize,
+}
+
+/// Cuts `range` at the multiples of `step`, and gives each piece with the number of its step.
+fn pieces(range: Range<usize>, step: usize) -> impl Iterator<Item = (usize, Range<usize>)> {
+    (range.start / step..range.end.div_ceil(step))
+        .map(move |n| (n, range.start.max(n * step)..range.end.min((n + 1) * step)))
+}
+
+impl Page {
+    pub fn parse(directory: &Directory<'_>) -> Result<Self> {
+        let stored = Samples::parse(directory)?;
+        let grid = Grid::parse(directory, stored.planes())?;
+        let compression = Compression::parse(directory, &stored, &grid)?;
+        let stored_len = stored.row_len(grid.chunk_width)?;
+        grid.check(directory.source.len(), |rows| compression.least(stored_len, rows))?;
+        let samples = compression.decoded(stored);
+        let row_len = samples.row_len(grid.chunk_width)?;
+        let predictor = Predictor::parse(directory, &compression, &samples)?;
+        let colours = Colours::parse(directory, &samples, predictor.shuffles())?;
+        Ok(Self { grid, colours, compression, predictor, row_len })
+    }
+
+    pub fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<()> {
+        let Rect { y, height, .. } = reading.part;
+        let threads = reading.threads();
+        let share = share_rows(height, threads);
+        // Threads share out whole rows of chunks, unless they can start anywhere within one.
+        let chunk_height = self.grid.chunk_height;
+        let step =
+            if self.compression.can_seek() { share } else { share.next_multiple_of(chunk_height) };
+        let (mut shares, mut rest) = (Vec::new(), out);
+        for (_, rows) in pieces(y..y + height, step) {
+            let (share, below) = rest.split(rows.len());
+            shares.push((rows, share));
+            rest = below;
+        }
+        // With one share, the spare threads help within each chunk.
+        let within = if shares.len() == 1 { threads } else { Threads::ONE };
+        threads.try_for_each(shares.into_iter(), |(): &mut (), (rows, share)| {
+            self.read_rows(reading, rows, within, share)
+        })
+    }
+
+    fn read_rows(
+        &self,
+        reading: Reading<'_>,
+        rows: Range<usize>,
+        threads: Threads,
+        mut out: ViewMut<'_>,
+    ) -> Result<()> {
+        let Grid { chunk_width, chunk_height, .. } = self.grid;
+        let left = reading.part.x;
+        for (row, ys) in pieces(rows.clone(), chunk_height) {
+            for (column, xs) in pieces(left..left + reading.part.width, chunk_width) {
+                let (width, height) = (xs.len(), ys.len());
+                let to = Rect { x: xs.start - left, y: ys.start - rows.start, width, height };
+                let corner = (xs.start % chunk_width, ys.start % chunk_height);
+                let threads = threads.for_pixels(chunk_width * height);
+                self.read_chunk(reading, (column, row), corner, threads, out.reborrow().crop(to))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills `out` from one place in the grid, starting at a corner within its chunks.
+    fn read_chunk(
+        &self,
+        reading: Reading<'_>,
+        (column, row): (usize, usize),
+        (left, top): (usize, usize),
+        threads: Threads,
+        out: ViewMut<'_>,
+    ) -> Result<()> {
+        let mut streams = Vec::new();
+        for &plane in &self.colours.planes {
+            let chunk = self.grid.chunk(plane, column, row);
+            let mut stream = self.compression.open(reading, chunk, self.row_len)?;
+            stream.skip(top as u64 * self.row_len as u64)?;
+            streams.push(stream);
+        }
+        // A band holds all its rows of one plane, and then those of the next.
+        let all_planes = self.row_len * streams.len();
+        let bands = out.bands(band_rows(all_planes)).map(|(_, band)| band).collect();
+        let produce = |rows: usize, bytes: &mut [u8]| {
+            let planes = bytes.chunks_mut(rows * self.row_len);
+            streams.iter_mut().zip(planes).try_for_each(|(stream, plane)| stream.fill(plane))
+        };
+        relay(threads, bands, all_planes, produce, |bytes, mut band| {
+            bytes.chunks_mut(self.row_len).for_each(|row| self.predictor.undo(row));
+            let plane_len = band.height() * self.row_len;
+            for (y, to) in band.rows().enumerate() {
+                let mut planes =
+                    bytes.chunks(plane_len).map(|plane| &plane[y * self.row_len..][..self.row_len]);
+                self.colours.convert(
+                    &std::array::from_fn(|_| planes.next().unwrap_or_default()),
+                    left,
+                    to,
+                );
+            }
+        })
+    }
+}
