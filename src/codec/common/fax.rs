@@ -131,8 +131,8 @@ pub struct Fax<'a> {
 impl<'a> Fax<'a> {
     pub fn new(input: Input<'a>, width: usize, scheme: Scheme, strict: bool) -> Result<Self> {
         let total = input.remaining().saturating_mul(8);
-        // Every change takes at least a bit, and no two are in one column.
-        let room = (width as u64).min(total) as usize + 4;
+        // Every change takes at least a bit.
+        let room = (2 * width as u64).min(total) as usize + 4;
         Ok(Self {
             bits: BitReader { input, held: 0, count: 0, consumed: 0, total },
             width,
@@ -145,12 +145,10 @@ impl<'a> Fax<'a> {
         })
     }
 
-    /// Notes a change of colour. Two in one column cancel out.
+    /// Notes a change of colour. Two in one column are both kept, since some writers refer to them.
     #[inline]
     fn change_at(&mut self, x: usize) {
-        if self.changes.last() == Some(&x) {
-            self.changes.pop();
-        } else if x < self.width {
+        if x < self.width && self.changes.len() < self.changes.capacity() {
             self.changes.push(x);
         }
     }
@@ -250,7 +248,10 @@ impl Unpack for Fax<'_> {
         for row in into.chunks_exact_mut(self.width.div_ceil(8)) {
             self.next_line()?;
             for run in self.changes.chunks(2) {
-                set_bits(row, run[0], run.get(1).copied().unwrap_or(self.width));
+                let end = run.get(1).copied().unwrap_or(self.width);
+                if run[0] < end {
+                    set_bits(row, run[0], end);
+                }
             }
         }
         Ok(())
