@@ -9,3 +9,9 @@ pub mod codec;
 pub mod camera;
 
 pub mod host;
+
+pub mod handler;
+
+pub mod command;
+
+mod package;

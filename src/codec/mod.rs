@@ -6,9 +6,11 @@ mod contract;
 mod deflate;
 mod error;
 mod exif;
+pub mod foreign;
 mod info;
 pub mod limits;
 pub mod options;
+mod plan;
 mod source;
 mod table;
 
@@ -42,5 +44,6 @@ pub use contract::{Animation, Codec, Encoded};
 pub use error::{Error, Kind, Result};
 pub use info::{Disposal, FrameControl, Info, Line, Metadata, Report, Timeline};
 pub use options::{ReadOptions, WriteOptions};
+pub use plan::Plan;
 pub use source::{HEAD_LEN, INLINE_NAME, Memo, Source};
 pub use table::{FORMATS, Format};

@@ -23,6 +23,10 @@ pub struct ReadOptions {
     pub orient: bool,
     /// If false, pixels come opaque in their stored colours.
     pub with_alpha: bool,
+    /// Where Tk 8.6 and 9 disagree about a damaged file, side with 9.
+    pub tk9: bool,
+    /// PNG: report the resolution as Tk 9 does, and not as Img does.
+    pub tk_resolution: bool,
     /// PNG: what every alpha is multiplied by.
     pub alpha_scale: Option<f64>,
     /// JPEG: a rougher decode will do.
@@ -56,6 +60,8 @@ impl Default for ReadOptions {
             fit: None,
             orient: false,
             with_alpha: true,
+            tk9: false,
+            tk_resolution: false,
             alpha_scale: None,
             fast: false,
             grey: false,

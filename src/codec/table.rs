@@ -24,6 +24,11 @@ impl Format {
         Self { writable: false, ..self }
     }
 
+    /// Whether reading it starts another program, which no script gets without asking.
+    pub fn runs_program(&self) -> bool {
+        matches!(self.name, "ps" | "pdf")
+    }
+
     pub fn named(name: &str) -> Option<&'static Self> {
         FORMATS.iter().find(|format| format.name == name)
     }

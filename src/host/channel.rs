@@ -86,9 +86,9 @@ impl Channel {
     pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
         bytes.chunks(CHUNK).try_for_each(|chunk| {
             // SAFETY: Tcl reads only the chunk.
-            outcome(sized!(
-                unsafe { Tcl_Write(self.raw(), chunk.as_ptr(), chunk.len() as Size) } >= 0
-            ))
+            outcome(unsafe {
+                sized!(Tcl_Write(self.raw(), chunk.as_ptr(), chunk.len() as Size) >= 0)
+            })
         })
     }
 

@@ -65,6 +65,27 @@ impl Drop for Timer {
     }
 }
 
+/// Runs a callback once, when no event is waiting.
+pub struct Idle(OneShot);
+
+impl Idle {
+    pub fn new(callback: impl FnOnce() + 'static) -> Self {
+        let callback = OneShot::new(callback);
+        // SAFETY: dropping this cancels the call before its data goes.
+        unsafe { Tcl_DoWhenIdle(OneShot::fire, callback.data()) };
+        Self(callback)
+    }
+}
+
+impl Drop for Idle {
+    fn drop(&mut self) {
+        if self.0.cancel() {
+            // SAFETY: the call has not been made, so it is still registered.
+            unsafe { Tcl_CancelIdleCall(OneShot::fire, self.0.data()) }
+        }
+    }
+}
+
 /// Runs a callback when this thread ends or calls `exit`, while channels are still open.
 pub struct ExitHook(OneShot);
 

@@ -196,7 +196,7 @@ impl Interp {
     /// If the command now running ends in an error, lets `amend` put another in its place.
     ///
     /// Tcl runs asynchronous handlers as soon as a command returns, with its status and result.
-    pub(super) fn amend_error(&self, amend: impl FnOnce(&Interp, &str) -> Option<Error> + 'static) {
+    pub fn amend_error(&self, amend: impl FnOnce(&Interp, &str) -> Option<Error> + 'static) {
         struct Pending<F> {
             handler: Cell<types::Token>,
             interp: *mut types::Interp,

@@ -95,13 +95,22 @@ impl Obj {
         self.0 == other.0
     }
 
-    /// Whether the value is at present held as a byte array.
-    pub fn is_byte_array(&self) -> bool {
+    fn is_held_as(&self, name: &CStr) -> bool {
         // SAFETY: a value's type is null, or a static struct that begins with its name.
         unsafe {
             let kind = sized!((*self.raw().cast::<types::ObjHead<Size>>()).kind);
-            !kind.is_null() && CStr::from_ptr(*kind) == c"bytearray"
+            !kind.is_null() && CStr::from_ptr(*kind) == name
         }
+    }
+
+    /// Whether the value is at present held as a byte array.
+    pub fn is_byte_array(&self) -> bool {
+        self.is_held_as(c"bytearray")
+    }
+
+    /// Whether the value is at present held as a list.
+    pub fn is_list(&self) -> bool {
+        self.is_held_as(c"list")
     }
 
     fn has_string(&self) -> bool {

@@ -65,6 +65,18 @@ impl<'a> Tk<'a> {
         Ok(window)
     }
 
+    pub(super) fn window(self, path: &str) -> Result<&'a types::Window> {
+        let (main, path) = (self.main_window()?, text::to_c(path));
+        // SAFETY: Tk returns null or a window, which callers use before any script runs.
+        unsafe { Tk_NameToWindow(self.interp.raw(), path.as_ptr(), main).as_ref() }
+            .ok_or_else(|| self.interp.take_error())
+    }
+
+    /// Whether the window exists and has ever been shown, or otherwise made real.
+    pub fn has_system_window(self, path: &str) -> bool {
+        self.window(path).is_ok_and(|window| window.id != 0)
+    }
+
     /// The photo of this name. The handle must not be used after a script has run.
     pub fn photo(interp: &'a Interp, name: &str) -> Result<Photo<'a>> {
         let missing = || {

@@ -7,6 +7,7 @@ pub mod mapping;
 pub mod memory;
 pub mod parallel;
 pub mod quantise;
+pub mod relay;
 pub mod rows;
 pub mod scale;
 pub mod turn;

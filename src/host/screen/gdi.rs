@@ -9,7 +9,11 @@ use windows::Win32::Graphics::Gdi::{
 use crate::host::{Result, Tk};
 use crate::pixels::{Image, Rect, ViewMut};
 
-pub fn capture(_tk: Tk<'_>, id: usize, area: Rect, mut out: ViewMut<'_>) -> Result<bool> {
+pub fn capture(tk: Tk<'_>, path: &str, area: Rect, mut out: ViewMut<'_>) -> Result<bool> {
+    if !tk.interp.call(&["winfo", "viewable", path])?.to_bool(tk.interp)? {
+        return Ok(false);
+    }
+    let id = tk.interp.call(&["winfo", "id", path])?.to_i64(tk.interp)?;
     let mut bgrx = Image::new(area.width, area.height)?;
     let [x, y, width, height] = [area.x, area.y, area.width, area.height].map(|n| n as i32);
     let header = BITMAPINFOHEADER {

@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_ulong};
 use std::ptr;
 
 use crate::host::sys::tk::{Tk_CreateErrorHandler, Tk_DeleteErrorHandler};
-use crate::host::sys::types::{Colour, Token};
+use crate::host::sys::types::{Colour, Token, Window};
 use crate::host::sys::x11::{Xlib, Z_PIXMAP};
 use crate::host::{Error, Result, Tk};
 use crate::pixels::{Rect, Rgba, ViewMut};
@@ -36,15 +36,14 @@ unsafe fn colour_map(xlib: &Xlib, display: Token, depth: c_int) -> Vec<Rgba> {
         .collect()
 }
 
-pub fn capture(tk: Tk<'_>, id: usize, area: Rect, mut out: ViewMut<'_>) -> Result<bool> {
+pub fn capture(tk: Tk<'_>, path: &str, area: Rect, mut out: ViewMut<'_>) -> Result<bool> {
     let xlib = Xlib::get().ok_or_else(|| {
         Error::new("windows cannot be captured: Xlib was not found", &["FERROTYPE", "UNSUPPORTED"])
     })?;
-    let main = tk.main_window()?;
-    // SAFETY: the main window's display is open. X errors, which would end the process, are
+    let &Window { display, id, .. } = tk.window(path)?;
+    // SAFETY: the window's display is open. X errors, which would end the process, are
     // ignored meanwhile. The image has the size asked for, and is ours until it is destroyed.
     unsafe {
-        let display = (*main).display;
         let ignore = Tk_CreateErrorHandler(display, -1, -1, -1, ptr::null_mut(), ptr::null_mut());
         let (x, y) = (area.x as c_int, area.y as c_int);
         let image = (xlib.get_image)(

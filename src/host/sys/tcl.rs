@@ -54,6 +54,8 @@ super::stubs! { TABLE, SLOTS:
 
     fn Tcl_CreateTimerHandler[98, 98](milliseconds: c_int, run: DataProc, data: Data) -> Token;
     fn Tcl_DeleteTimerHandler[112, 112](timer: Token);
+    fn Tcl_DoWhenIdle[116, 116](run: DataProc, data: Data);
+    fn Tcl_CancelIdleCall[80, 80](run: DataProc, data: Data);
     fn Tcl_GetCurrentThread[300, 300]() -> Token;
     fn Tcl_ThreadQueueEvent[319, 319](thread: Token, event: *mut Event, position: c_int);
     fn Tcl_ThreadAlert[318, 318](thread: Token);

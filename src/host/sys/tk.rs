@@ -8,6 +8,7 @@ use super::types::*;
 
 super::stubs! { TABLE, SLOTS:
     fn Tk_MainWindow[122, 122](interp: *mut Interp) -> *mut Window;
+    fn Tk_NameToWindow[141, 141](interp: *mut Interp, path: *const c_char, main: *mut Window) -> *mut Window;
     fn Tk_GetColor[88, 88](interp: *mut Interp, window: *mut Window, name: *const c_char) -> *mut Colour;
     fn Tk_FreeColor[68, 68](colour: *mut Colour);
 

@@ -71,6 +71,12 @@ pub struct Event {
 #[repr(C)]
 pub struct Window {
     pub display: Token,
+    pub tk_display: Token,
+    pub screen: c_int,
+    pub visual: Token,
+    pub depth: c_int,
+    /// 0 until the window system has been asked for the window.
+    pub id: usize,
 }
 
 #[repr(C)]

@@ -1,0 +1,18 @@
+//! The bridge from Tk's photo formats to the codecs, and all that a script can see of Img.
+#![forbid(unsafe_code)]
+
+mod bridge;
+mod colour_list;
+pub mod errors;
+pub mod metadata;
+pub mod options;
+pub mod origin;
+mod output;
+pub mod reading;
+pub mod registry;
+mod settings;
+mod verbose;
+mod window;
+pub mod writing;
+
+pub use settings::{Profile, Settings};

@@ -1,0 +1,110 @@
+//! The words that follow a format's name in `-format`.
+//!
+//! [`catalogue`] declares each option once, and [`grammar`] says which format has which.
+
+mod catalogue;
+mod grammar;
+mod resolution;
+mod words;
+
+pub use resolution::OLD_BMP_RESOLUTION;
+
+use self::catalogue::Opt;
+use self::grammar::{Grammar, Stray};
+use self::words::Words;
+use super::{Profile, Settings};
+use crate::codec::{ReadOptions, WriteOptions};
+use crate::host::{Interp, Obj, Result, lookup, matching_name};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Read,
+    Write,
+}
+
+/// What the options ask for. Those of the other direction fill in their half, which goes unused.
+#[derive(Clone)]
+pub struct Request {
+    pub read: ReadOptions,
+    pub write: WriteOptions,
+    /// Whose words `-verbose` is to use, if it was given.
+    pub verbose: Option<Profile>,
+    /// `-index` as it was given, for error messages.
+    pub index: Option<i64>,
+    /// `-xresolution` and `-yresolution`, which count only together.
+    axes: [Option<f64>; 2],
+}
+
+fn names(options: &[&Opt]) -> Vec<&'static str> {
+    options.iter().map(|option| option.name).collect()
+}
+
+pub fn parse(
+    interp: &Interp,
+    settings: &Settings,
+    format: &str,
+    direction: Direction,
+    value: Option<&Obj>,
+) -> Result<Request> {
+    let mut request = Request {
+        read: settings.read_options(),
+        write: settings.write_options(),
+        verbose: None,
+        index: None,
+        axes: [None; 2],
+    };
+    let Some(value) = value else { return Ok(request) };
+    let items = value.to_list(interp)?;
+    if items.len() < 2 {
+        return Ok(request);
+    }
+    let grammar = Grammar::of(format);
+    let (own, stray) = grammar.dialect(settings, direction);
+    let mut words = Words::new(interp, settings, format, &items[1..]);
+    // Img 1.4 words any slip in these formats' options as a fault of the whole value.
+    let whole = || words::failure(format_args!("invalid format: \"{value}\""));
+
+    while let Some(word) = words.peek() {
+        // A prefix must mean what it meant in the profile, whatever else we accept.
+        let ambiguous = own.iter().filter(|option| option.name.starts_with(&word)).count() > 1;
+        let find =
+            |options: &[&'static Opt]| matching_name(&word, &names(options)).map(|at| options[at]);
+        let elsewhere = || grammar.all_lists(direction).find_map(find).filter(|_| !ambiguous);
+        if let Some(option) = find(own).or_else(elsewhere) {
+            words.begin(option.name, true);
+            if stray == Stray::Index && items.len() == 2 {
+                // There a lone word is the index, whatever it looks like.
+                Obj::from(word).to_i32(interp)?;
+            }
+            match (option.parse)(&mut words, &mut request) {
+                Err(_) if stray == Stray::Ignore && !catalogue::is_extra(option) => {}
+                Err(_) if stray == Stray::Invalid && words.is_exhausted() => return Err(whole()),
+                outcome => outcome?,
+            }
+            continue;
+        }
+
+        let is_number = word.starts_with(|c: char| c.is_ascii_digit());
+        let bare = grammar.bare(direction).filter(|option| match stray {
+            Stray::Tag => true,
+            Stray::Index => items.len() == 2,
+            Stray::Invalid => items.len() == 2 && !word.starts_with('-'),
+            Stray::Refuse => {
+                (option.name == "-tag" && !word.starts_with('-'))
+                    || (option.name == "-index" && is_number)
+            }
+            Stray::Ignore | Stray::Tk(_) => false,
+        });
+        match (bare, stray) {
+            (Some(option), _) => {
+                words.begin(option.name, false);
+                (option.parse)(&mut words, &mut request)?;
+            }
+            (None, Stray::Ignore) => words.begin("", true),
+            (None, Stray::Index | Stray::Invalid) => return Err(whole()),
+            (None, Stray::Tk(what)) => return lookup(&word, &names(own), what).map(|_| request),
+            (None, _) => return lookup(&word, &names(own), "format option").map(|_| request),
+        }
+    }
+    catalogue::finish(&mut request, format, direction).map(|()| request)
+}

@@ -1,0 +1,141 @@
+//! Which formats are switched on. Like Tk's own list, this belongs to the thread.
+
+use std::cell::RefCell;
+
+use super::bridge::{Named, Sniffer};
+use super::colour_list::ColourList;
+use super::window::Window;
+use crate::codec::{FORMATS, Format};
+use crate::host::format::{Media, register};
+use crate::host::{Tk, is_tcl9};
+
+/// The name for "whatever the content is".
+pub const AUTO: &str = "auto";
+
+/// Other names that the `ferrotype` package accepts, so that a file's extension picks its format.
+pub const ALIASES: &[(&str, &str)] = &[
+    ("jpg", "jpeg"),
+    ("tif", "tiff"),
+    ("pnm", "ppm"),
+    ("pgm", "ppm"),
+    ("pbm", "ppm"),
+    ("ras", "sun"),
+    ("apng", "png"),
+];
+
+#[derive(Default)]
+struct Registry {
+    /// Every name given to Tk.
+    names: Vec<&'static str>,
+    /// A bit for each entry of [`FORMATS`].
+    enabled: u64,
+    fallback: Option<&'static Format>,
+}
+
+thread_local! {
+    static REGISTRY: RefCell<Registry> = RefCell::default();
+}
+
+/// Whether this thread sees `name` for the first time.
+pub fn first_use(name: &'static str) -> bool {
+    REGISTRY.with_borrow_mut(|registry| {
+        let new = !registry.names.contains(&name);
+        registry.names.extend(new.then_some(name));
+        new
+    })
+}
+
+/// Whether a format needs Tk 9's newer calling convention, the one with metadata.
+///
+/// Tk asks every old-style handler first, so to get ahead of its ppm and svg, ours are old-style.
+pub(super) fn is_version3(format: &Format) -> bool {
+    is_tcl9() && !matches!(format.name, "ppm" | "svg")
+}
+
+fn add_name(tk: Tk<'_>, name: &'static str, format: &Format) {
+    if first_use(name) {
+        register::<Named>(tk, name, is_version3(format), Media::FilesAndData);
+    }
+}
+
+pub fn enable(tk: Tk<'_>, format: &'static Format) {
+    // No `-format` begins with this name, so Tk calls the handler only when there is none.
+    const SNIFFER: &str = "\u{1}ferrotype";
+    if first_use(SNIFFER) {
+        register::<Sniffer>(tk, SNIFFER, false, Media::FilesAndData);
+        if is_tcl9() {
+            register::<Sniffer>(tk, SNIFFER, true, Media::FilesAndData);
+        }
+    }
+    add_name(tk, format.name, format);
+    let bit = FORMATS.iter().position(|known| known.name == format.name).map_or(0, |at| 1 << at);
+    REGISTRY.with_borrow_mut(|registry| registry.enabled |= bit);
+}
+
+/// Makes `format` the one that is written when neither `-format` nor the extension names any.
+pub fn set_fallback(format: &'static Format) {
+    REGISTRY.with_borrow_mut(|registry| registry.fallback = Some(format));
+}
+
+pub(super) fn fallback() -> &'static Format {
+    REGISTRY
+        .with_borrow(|registry| registry.fallback)
+        .or(Format::named("ppm"))
+        .expect("ppm is in the table")
+}
+
+pub fn enable_window(tk: Tk<'_>) {
+    if first_use("window") {
+        register::<Window>(tk, "window", false, Media::DataOnly);
+    }
+}
+
+/// The names and formats that go beyond Img.
+pub fn enable_extras(tk: Tk<'_>) {
+    for format in FORMATS.iter().filter(|format| !format.runs_program()) {
+        enable(tk, format);
+    }
+    for &(alias, name) in ALIASES {
+        Format::named(name).into_iter().for_each(|format| add_name(tk, alias, format));
+    }
+    if first_use(AUTO) {
+        register::<Named>(tk, AUTO, is_tcl9(), Media::FilesAndData);
+    }
+    if !is_tcl9() && first_use("default") {
+        register::<ColourList>(tk, "default", false, Media::DataOnly);
+    }
+}
+
+/// The formats that are switched on, in the order in which to ask them.
+pub(super) fn enabled() -> impl Iterator<Item = &'static Format> {
+    let enabled = REGISTRY.with_borrow(|registry| registry.enabled);
+    FORMATS
+        .iter()
+        .enumerate()
+        .filter(move |(at, _)| enabled >> at & 1 == 1)
+        .map(|(_, format)| format)
+}
+
+/// Whether `text` begins with `name` in any case, which is Tk's rule for `-format`.
+pub fn begins_with(text: &str, name: &str) -> bool {
+    text.as_bytes()
+        .get(..name.len())
+        .is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
+}
+
+/// The format that a `-format` value or an extension names.
+pub fn named_by(text: &str) -> Option<&'static Format> {
+    FORMATS.iter().find(|format| begins_with(text, format.name)).or_else(|| {
+        ALIASES
+            .iter()
+            .find(|(alias, _)| begins_with(text, alias))
+            .and_then(|(_, name)| Format::named(name))
+    })
+}
+
+/// The same, if Tk has been given that name.
+pub(super) fn registered(text: &str) -> Option<&'static Format> {
+    let known =
+        REGISTRY.with_borrow(|registry| registry.names.iter().any(|name| begins_with(text, name)));
+    named_by(text).filter(|_| known)
+}

@@ -1,0 +1,57 @@
+//! The `window` format: a picture of a window, named as the data.
+
+use super::errors;
+use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
+use crate::host::{Compose, Error, Interp, Obj, Placement, Result, screen};
+use crate::pixels::Image;
+
+pub struct Window;
+
+fn path_of(input: Input<'_>) -> Option<String> {
+    let Input::Data(data) = input else { return None };
+    let path = data.with_data(|bytes| bytes.starts_with(b".")).ok()?;
+    path.then(|| data.to_string())
+}
+
+fn failure(message: String) -> Error {
+    Error::new(message, &["FERROTYPE", "REQUEST", "WINDOW"])
+}
+
+fn winfo(interp: &Interp, question: &str, path: &str) -> Result<usize> {
+    Ok(interp.call(&["winfo", question, path])?.to_i64(interp)? as usize)
+}
+
+impl Handler for Window {
+    fn probe(call: Call<'_>, input: Input<'_>) -> Result<Option<(usize, usize)>> {
+        let Some(path) = path_of(input) else { return Ok(None) };
+        let interp = call.tk.interp;
+        if winfo(interp, "exists", &path)? == 0 {
+            return Err(failure(format!(
+                "bad window path name \"{path}\" Window \"{path}\" does not exist."
+            )));
+        }
+        if !call.tk.has_system_window(&path) {
+            return Err(failure(format!(" Window \"{path}\" is not mapped.")));
+        }
+        Ok(Some((winfo(interp, "width", &path)?, winfo(interp, "height", &path)?)))
+    }
+
+    fn read(call: Call<'_>, input: Input<'_>, mut target: Target<'_>) -> Result<Pairs> {
+        let path = path_of(input).unwrap_or_default();
+        let mut picture = Image::new(target.part.width, target.part.height)?;
+        if !screen::capture(call.tk, &path, (target.part.x, target.part.y), picture.view_mut())? {
+            return Err(failure(format!(
+                "Window \"{path}\" cannot be transformed into a pixmap (possibly obscured?)"
+            )));
+        }
+        target.photo.put(
+            picture.view(),
+            Placement { x: target.x, y: target.y, compose: Compose::Opaque },
+        )?;
+        Ok(Pairs::new())
+    }
+
+    fn write(_: Call<'_>, _: Option<&str>, _: &Outgoing<'_>) -> Result<Obj> {
+        Err(errors::not_writable("window"))
+    }
+}
