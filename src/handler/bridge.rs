@@ -47,11 +47,11 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         let reading =
             match Reading::start(interp, Origin::open(interp, input)?, call.format, candidates)? {
                 Ok(reading) => reading,
-                Err(origin) => {
+                Err(mut origin) => {
                     // Another handler may yet read it, so the reason is added only if none does.
                     if settings.extras.get()
                         && let Some(reason) =
-                            reading::explain(&origin, reading::named(call.format))?
+                            reading::explain(&mut origin, reading::named(call.format))?
                     {
                         let error = errors::unrecognised(origin.file_name(), Some(&reason));
                         interp.amend_error(|_, message| {

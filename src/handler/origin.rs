@@ -93,7 +93,7 @@ pub struct Origin {
     bytes: Bytes,
     identity: Identity,
     memo: Memo,
-    /// The result of [`Self::decode_base64`].
+    /// String data decoded as base64, once that has been tried.
     decoded: Option<Arc<Vec<u8>>>,
 }
 
@@ -152,17 +152,17 @@ impl Origin {
         }
     }
 
-    /// Takes string data for base64 from now on. False if it is not string data, or not base64.
-    pub fn decode_base64(&mut self) -> Result<bool> {
-        let Bytes::InValue(value) = &self.bytes else { return Ok(false) };
+    /// What `look` finds in the data as it is, or else as base64, which it is then taken to be.
+    pub fn find<T>(&mut self, look: impl Fn(&Source<'_>) -> Option<T>) -> Result<Option<T>> {
+        let found = self.with(&look)?;
+        let (None, Bytes::InValue(value)) = (&found, &self.bytes) else { return Ok(found) };
         if self.decoded.is_none() {
             self.decoded = value.with_data(from_base64)??.map(Arc::new);
         }
-        let Some(decoded) = &self.decoded else { return Ok(false) };
+        let Some(decoded) = &self.decoded else { return Ok(None) };
         let mut source = Source::owned(Arc::clone(decoded));
         source.memo = self.memo.clone();
-        self.bytes = Bytes::Ready(source);
-        Ok(true)
+        Ok(look(&source).inspect(|_| self.bytes = Bytes::Ready(source)))
     }
 
     /// Keeps what the codec has learnt for a while, as the next frame is likely to be wanted.

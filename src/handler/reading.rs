@@ -45,25 +45,9 @@ pub fn named(value: Option<&Obj>) -> Option<&'static Format> {
     value?.with_str(registry::named_by)
 }
 
-/// The first of `candidates` to claim the data, as it is or else as base64.
-fn recognise(
-    origin: &mut Origin,
-    candidates: &[&'static Format],
-    options: &ReadOptions,
-) -> Result<Option<&'static Format>> {
-    loop {
-        let found = origin.with(|source| {
-            candidates.iter().find(|format| format.codec.recognise(source, options))
-        })?;
-        if found.is_some() || !origin.decode_base64()? {
-            return Ok(found.copied());
-        }
-    }
-}
-
 /// Why data that no candidate claimed cannot be read, if there is anything to say.
-pub fn explain(origin: &Origin, wanted: Option<&Format>) -> Result<Option<String>> {
-    origin.with(|source| {
+pub fn explain(origin: &mut Origin, wanted: Option<&Format>) -> Result<Option<String>> {
+    origin.find(|source| {
         let options = ReadOptions::default();
         let real = FORMATS
             .iter()
@@ -103,15 +87,17 @@ impl Reading {
         let parse = |format: &Format| {
             options::parse(interp, &settings, format.name, Direction::Read, value)
         };
-        let (candidates, mut request): (Vec<_>, _) = match named(value).filter(allowed) {
-            Some(format) => (vec![format], Some(parse(format)?)),
-            None if named(value).is_some() => return Ok(Err(origin)),
-            None => (candidates.filter(allowed).collect(), None),
-        };
-        let found = match &request {
-            Some(request) => recognise(&mut origin, &candidates, &request.read)?,
-            None => recognise(&mut origin, &candidates, &settings.read_options())?,
-        };
+        let (candidates, mut request): (Vec<_>, Option<Request>) =
+            match named(value).filter(allowed) {
+                Some(format) => (vec![format], Some(parse(format)?)),
+                None if named(value).is_some() => return Ok(Err(origin)),
+                None => (candidates.filter(allowed).collect(), None),
+            };
+        let defaults = settings.read_options();
+        let options = request.as_ref().map_or(&defaults, |request| &request.read);
+        let found = origin.find(|source| {
+            candidates.iter().copied().find(|format| format.codec.recognise(source, options))
+        })?;
         let Some(format) = found else { return Ok(Err(origin)) };
         let mut request = request.take().map_or_else(|| parse(format), Ok)?;
 
@@ -139,10 +125,10 @@ impl Reading {
         }
         match Self::start(interp, origin, value, FORMATS.iter())? {
             Ok(reading) => Ok(reading),
-            Err(origin) => Err(errors::unrecognised(
-                origin.file_name(),
-                explain(&origin, named(value))?.as_deref(),
-            )),
+            Err(mut origin) => {
+                let reason = explain(&mut origin, named(value))?;
+                Err(errors::unrecognised(origin.file_name(), reason.as_deref()))
+            }
         }
     }
 

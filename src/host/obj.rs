@@ -132,12 +132,15 @@ impl Obj {
     ///
     /// Tcl 9 has none for a string with a character past U+00FF.
     fn byte_array(&self) -> Option<*mut [u8]> {
-        sized!({
-            let mut len: Size = 0;
-            // SAFETY: the value is live.
-            let bytes = unsafe { Tcl_GetByteArrayFromObj(self.raw(), &mut len) };
-            (!bytes.is_null()).then(|| ptr::slice_from_raw_parts_mut(bytes, len as usize))
-        })
+        let (mut short_len, mut len) = (0, 0);
+        // SAFETY: the value is live.
+        let (bytes, len) = unsafe {
+            match is_tcl9() {
+                true => (Tcl_GetBytesFromObj(ptr::null_mut(), self.raw(), &mut len), len as usize),
+                false => (Tcl_GetByteArrayFromObj(self.raw(), &mut short_len), short_len as usize),
+            }
+        };
+        (!bytes.is_null()).then(|| ptr::slice_from_raw_parts_mut(bytes, len))
     }
 
     fn not_bytes() -> Error {

@@ -26,7 +26,7 @@ pub fn is_tcl9() -> bool {
 pub struct Slot {
     pub name: &'static str,
     pub v8: Option<usize>,
-    pub v9: usize,
+    pub v9: Option<usize>,
 }
 
 /// A stub table, once it has been found. There is one of each in a process.
@@ -46,7 +46,7 @@ impl Table {
     #[inline]
     fn function(&self, slot: Slot) -> *const c_void {
         let table = self.0.load(Ordering::Acquire);
-        let index = if is_tcl9() { Some(slot.v9) } else { slot.v8 };
+        let index = if is_tcl9() { slot.v9 } else { slot.v8 };
         let Some(index) = index.filter(|_| !table.is_null()) else {
             panic!("{} is not available", slot.name)
         };
@@ -81,7 +81,7 @@ pub(super) unsafe fn adopt(interp: *mut types::Interp) -> bool {
 /// `<S>` stands for a length, which is `int` in 8.6 and `ptrdiff_t` in 9: see [`sized`].
 macro_rules! stubs {
     ($table:ident, $slots:ident:
-     $(fn $name:ident $(<$size:ident>)? [$v8:tt, $v9:literal] ($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
+     $(fn $name:ident $(<$size:ident>)? [$v8:tt, $v9:tt] ($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*
     ) => {
         pub static $table: super::Table = super::Table::new();
         pub const $slots: &[super::Slot] = &[$(super::stubs!(@slot $name $v8 $v9)),*];
@@ -99,10 +99,11 @@ macro_rules! stubs {
             }
         )*
     };
-    (@slot $name:ident _ $v9:literal) => { super::Slot { name: stringify!($name), v8: None, v9: $v9 } };
-    (@slot $name:ident $v8:literal $v9:literal) => {
-        super::Slot { name: stringify!($name), v8: Some($v8), v9: $v9 }
+    (@slot $name:ident $v8:tt $v9:tt) => {
+        super::Slot { name: stringify!($name), v8: super::stubs!(@number $v8), v9: super::stubs!(@number $v9) }
     };
+    (@number _) => { None };
+    (@number $number:literal) => { Some($number) };
 }
 use stubs;
 

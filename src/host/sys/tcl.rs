@@ -18,7 +18,8 @@ super::stubs! { TABLE, SLOTS:
     fn Tcl_NewWideIntObj[488, 488](value: i64) -> *mut Obj;
     fn Tcl_NewDoubleObj[51, 51](value: f64) -> *mut Obj;
     fn Tcl_GetStringFromObj<S>[41, 651](obj: *mut Obj, len: *mut S) -> *const u8;
-    fn Tcl_GetByteArrayFromObj<S>[33, 33](obj: *mut Obj, len: *mut S) -> *mut u8;
+    fn Tcl_GetByteArrayFromObj[33, _](obj: *mut Obj, len: *mut c_int) -> *mut u8;
+    fn Tcl_GetBytesFromObj[_, 650](interp: *mut Interp, obj: *mut Obj, len: *mut isize) -> *mut u8;
     fn Tcl_GetBooleanFromObj[32, 32](interp: *mut Interp, obj: *mut Obj, value: *mut c_int) -> c_int;
     fn Tcl_GetIntFromObj[38, 38](interp: *mut Interp, obj: *mut Obj, value: *mut c_int) -> c_int;
     fn Tcl_GetWideIntFromObj[487, 487](interp: *mut Interp, obj: *mut Obj, value: *mut i64) -> c_int;
