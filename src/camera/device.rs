@@ -1,0 +1,76 @@
+//! The one interface behind which every source of frames sits.
+
+use std::io;
+use std::time::Duration;
+
+#[cfg(windows)]
+use super::foundation as system;
+#[cfg(target_os = "linux")]
+use super::v4l2 as system;
+use super::{Control, Format, Frame, file};
+
+/// A camera that is plugged in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Listing {
+    /// What [`open`] takes.
+    pub name: String,
+    pub label: String,
+}
+
+#[derive(Debug)]
+pub enum StartError {
+    Format(io::Error),
+    Streaming(io::Error),
+}
+
+pub trait Device {
+    /// The formats that can be converted. There is at least one, and they never change.
+    fn formats(&self) -> &[Format];
+
+    /// Begins to capture in the format with this index. Only one stream may exist at a time.
+    fn start(&self, format: usize) -> Result<Box<dyn Stream>, StartError>;
+
+    /// The controls as they are now.
+    fn controls(&self) -> Vec<Control> {
+        Vec::new()
+    }
+
+    fn set_control(&self, _id: u32, _value: i64) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+/// Capture in progress, which ends when this is dropped.
+pub trait Stream: Send {
+    /// The next frame, or `None` if no whole one came in time. An error means the device is lost.
+    fn next_frame(&mut self, patience: Duration) -> io::Result<Option<Frame>>;
+}
+
+pub fn list() -> Vec<Listing> {
+    system::list()
+}
+
+/// Opens a camera that [`list`] names, or plays the AVI file that `file:PATH` names.
+pub fn open(name: &str) -> io::Result<Box<dyn Device>> {
+    let device = match name.strip_prefix("file:") {
+        Some(path) => file::open(path.as_ref()),
+        None => system::open(name),
+    }?;
+    if device.formats().is_empty() {
+        return Err(io::Error::other("it offers no pixel format that can be converted"));
+    }
+    Ok(device)
+}
+
+#[cfg(not(any(windows, target_os = "linux")))]
+mod system {
+    use super::{Device, Listing, io};
+
+    pub fn list() -> Vec<Listing> {
+        Vec::new()
+    }
+
+    pub fn open(_name: &str) -> io::Result<Box<dyn Device>> {
+        Err(io::Error::other("on this system only \"file:PATH\" can be opened"))
+    }
+}

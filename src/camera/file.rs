@@ -1,0 +1,86 @@
+//! An AVI file that stands in for a camera: it plays at its own rate, over and over.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::avi::Reader;
+use super::{Device, Format, Frame, StartError, Stream};
+use crate::codec::{self, Source};
+
+/// For a file that gives no rate.
+const USUAL_FRAME_TIME: Duration = Duration::from_millis(40);
+
+/// So that no file keeps a processor busy by claiming an absurd rate.
+const SHORTEST_FRAME_TIME: Duration = Duration::from_millis(1);
+
+struct Movie {
+    source: Arc<Source<'static>>,
+    /// At the first frame.
+    reader: Reader,
+}
+
+pub fn open(path: &Path) -> io::Result<Box<dyn Device>> {
+    // Opening a named pipe would wait for a writer.
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("not a regular file"));
+    }
+    let source = Source::file(File::open(path)?).map_err(io::Error::other)?;
+    let reader = Reader::new(&source).map_err(io::Error::other)?;
+    Ok(Box::new(Movie { source: Arc::new(source), reader }))
+}
+
+impl Device for Movie {
+    fn formats(&self) -> &[Format] {
+        std::slice::from_ref(self.reader.format())
+    }
+
+    fn start(&self, _format: usize) -> Result<Box<dyn Stream>, StartError> {
+        let frame_time = self.reader.format().frame_time().unwrap_or(USUAL_FRAME_TIME);
+        Ok(Box::new(Playback {
+            source: Arc::clone(&self.source),
+            reader: self.reader.clone(),
+            frame_time: frame_time.max(SHORTEST_FRAME_TIME),
+            due: Instant::now(),
+            played: Duration::ZERO,
+        }))
+    }
+}
+
+struct Playback {
+    source: Arc<Source<'static>>,
+    reader: Reader,
+    frame_time: Duration,
+    due: Instant,
+    played: Duration,
+}
+
+impl Playback {
+    fn read(&mut self) -> codec::Result<Option<Frame>> {
+        if !self.reader.advance(&self.source)? {
+            self.reader.rewind();
+            if !self.reader.advance(&self.source)? {
+                return Err(codec::Error::truncated());
+            }
+        }
+        self.reader.frame(&self.source, self.played)
+    }
+}
+
+impl Stream for Playback {
+    fn next_frame(&mut self, patience: Duration) -> io::Result<Option<Frame>> {
+        thread::park_timeout(self.due.saturating_duration_since(Instant::now()).min(patience));
+        let now = Instant::now();
+        if now < self.due {
+            return Ok(None);
+        }
+        // After a hold-up, play on from here: neither skip frames nor send a burst of them.
+        self.due = (self.due + self.frame_time).max(now);
+        let frame = self.read().map_err(io::Error::other)?;
+        self.played += self.frame_time;
+        Ok(frame)
+    }
+}
