@@ -27,6 +27,13 @@ pub struct Control {
 
 
 
+/// A value for a control, in each form that it can be read as.
+pub struct Setting {
+    pub text: String,
+    pub integer: Option<i64>,
+    pub boolean: Option<bool>,
+}
+
 impl Control {
     fn text(&self) -> String {
         match (&self.kind, self.value) {
@@ -39,14 +46,15 @@ impl Control {
         }
     }
 
-    fn parse(&self, text: &str, number: Option<i64>) -> Option<i64> {
+    fn parse(&self, setting: &Setting) -> Option<i64> {
         match &self.kind {
-            ControlKind::Integer { .. } => number,
-            ControlKind::Boolean => number.map(|number| (number != 0).into()),
+            ControlKind::Integer { .. } => setting.integer,
+            ControlKind::Boolean => setting.boolean.map(i64::from),
             ControlKind::Menu(items) => {
-                items.iter().find(|(_, item)| item == text).map(|&(value, _)| value)
+                items.iter().find(|(_, item)| *item == setting.text).map(|&(value, _)| value)
             }
-            ControlKind::Button => Some(1),
+            // It reads as empty, and handing that back must not press it.
+            ControlKind::Button => (!setting.text.is_empty()).then_some(1),
         }
     }
 }
@@ -74,20 +82,19 @@ pub fn parameters(device: &dyn Device) -> Vec<(String, String)> {
     pairs
 }
 
-/// Sets a control to `text`, whose value as a number, if it has one, is `number`.
+/// Sets the control with this key.
 ///
 /// Skips a key that cannot be set and a value that does not suit it, so that the parameters of one
 /// camera can be handed to another.
 pub fn set_parameter(
     device: &dyn Device,
     key: &str,
-    text: &str,
-    number: Option<i64>,
+    setting: &Setting,
 ) -> io::Result<()> {
     // Asked anew each time: setting one control can make another active.
     let controls = device.controls();
     let found = controls.iter().find(|control| control.settable && control.key == key);
-    match found.and_then(|control| Some((control.id, control.parse(text, number)?))) {
+    match found.and_then(|control| Some((control.id, control.parse(setting)?))) {
         Some((id, value)) => device.set_control(id, value),
         None => Ok(()),
     }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::foundation as system;
 #[cfg(target_os = "linux")]
 use super::v4l2 as system;
-use super::{Control, Format, Frame, file};
+use super::{Control, Format, Frame};
 
 /// A camera that is plugged in.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,12 +50,9 @@ pub fn list() -> Vec<Listing> {
     system::list()
 }
 
-/// Opens a camera that [`list`] names, or plays the AVI file that `file:PATH` names.
+/// Opens a camera that [`list`] names.
 pub fn open(name: &str) -> io::Result<Box<dyn Device>> {
-    let device = match name.strip_prefix("file:") {
-        Some(path) => file::open(path.as_ref()),
-        None => system::open(name),
-    }?;
+    let device = system::open(name)?;
     if device.formats().is_empty() {
         return Err(io::Error::other("it offers no pixel format that can be converted"));
     }

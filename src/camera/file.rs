@@ -23,7 +23,8 @@ struct Movie {
     reader: Reader,
 }
 
-pub fn open(path: &Path) -> io::Result<Box<dyn Device>> {
+/// Opens an AVI file as a camera.
+pub fn open_file(path: &Path) -> io::Result<Box<dyn Device>> {
     // Opening a named pipe would wait for a writer.
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("not a regular file"));

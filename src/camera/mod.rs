@@ -21,8 +21,9 @@ pub mod record;
 mod v4l2;
 
 pub use capture::{Capture, Feed, Picture};
-pub use control::{Control, ControlKind, parameters, set_parameter};
+pub use control::{Control, ControlKind, Setting, parameters, set_parameter};
 pub use device::{Device, Listing, StartError, Stream, list, open};
+pub use file::open_file;
 pub use format::{Encoding, Format};
 pub use frame::{Frame, Layout};
 
