@@ -40,3 +40,16 @@ make_wine() {
     wineboot --init
     wineserver --wait
 }
+
+# Runs cargo for Windows, in a target folder of its own.
+windows_cargo() {
+    rust=$cache/rust/usr
+    command=$1
+    shift
+    # Little optimisation keeps a cold build short.
+    LD_LIBRARY_PATH="$rust/lib:$rust/lib/x86_64-linux-gnu" RUSTC="$rust/bin/rustc" \
+        RUSTC_BOOTSTRAP=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 \
+        CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine \
+        "$rust/bin/cargo" "$command" --release --target-dir target/windows \
+        -Zbuild-std=std,panic_unwind --target x86_64-pc-windows-gnu "$@"
+}
