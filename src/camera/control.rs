@@ -6,7 +6,12 @@ use super::Device;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ControlKind {
-    Integer { minimum: i64, maximum: i64, step: i64, default: i64 },
+    Integer {
+        minimum: i64,
+        maximum: i64,
+        step: i64,
+        default: i64,
+    },
     Boolean,
     /// Each item's value and text.
     Menu(Vec<(i64, String)>),
@@ -24,8 +29,6 @@ pub struct Control {
     /// False if it is read-only, or overruled by an automatic mode.
     pub settable: bool,
 }
-
-
 
 /// A value for a control, in each form that it can be read as.
 pub struct Setting {
@@ -86,11 +89,7 @@ pub fn parameters(device: &dyn Device) -> Vec<(String, String)> {
 ///
 /// Skips a key that cannot be set and a value that does not suit it, so that the parameters of one
 /// camera can be handed to another.
-pub fn set_parameter(
-    device: &dyn Device,
-    key: &str,
-    setting: &Setting,
-) -> io::Result<()> {
+pub fn set_parameter(device: &dyn Device, key: &str, setting: &Setting) -> io::Result<()> {
     // Asked anew each time: setting one control can make another active.
     let controls = device.controls();
     let found = controls.iter().find(|control| control.settable && control.key == key);

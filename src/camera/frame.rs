@@ -53,7 +53,8 @@ impl Layout {
             let stride = (self.stride / plane.stride_divisor).max(plane.row_len);
             for y in 0..plane.rows {
                 let y = if self.bottom_up { plane.rows - 1 - y } else { y };
-                bytes.extend_from_slice(buffer.get(y.checked_mul(stride)?..)?.get(..plane.row_len)?);
+                bytes
+                    .extend_from_slice(buffer.get(y.checked_mul(stride)?..)?.get(..plane.row_len)?);
             }
             buffer = buffer.get(stride.saturating_mul(plane.rows)..).unwrap_or_default();
         }

@@ -104,7 +104,12 @@ impl Converter {
         self.with_chroma(y, pairs.map(|pair| (pair[U], pair[1 - U])), to);
     }
 
-    fn with_chroma(self, y: &[u8], mut uv: impl Iterator<Item = (u8, u8)> + Clone, to: &mut [Rgba]) {
+    fn with_chroma(
+        self,
+        y: &[u8],
+        mut uv: impl Iterator<Item = (u8, u8)> + Clone,
+        to: &mut [Rgba],
+    ) {
         let groups = y.as_chunks::<2>().0.iter().zip(uv.clone());
         let ordered = groups.map(|(&[left, right], (u, v))| [left, u, right, v]);
         dispatch!(Level::new(), _ => self.fill(ordered, to));

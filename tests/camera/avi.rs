@@ -22,7 +22,8 @@ fn pictures(frames: &[Frame]) -> Vec<Image> {
 /// Writes frames until the disk is full.
 fn written(mut writer: Writer, frames: &[Frame], room: usize) -> Vec<u8> {
     let mut disk = Disk::with_room(room);
-    let all = frames.iter().try_for_each(|frame| writer.write(&mut disk, &chunk_payload(frame).unwrap()));
+    let all =
+        frames.iter().try_for_each(|frame| writer.write(&mut disk, &chunk_payload(frame).unwrap()));
     assert_eq!(all.and(writer.finish(&mut disk, FRAME_TIME)).is_ok(), room == ROOMY);
     disk.file.into_inner()
 }
@@ -50,7 +51,10 @@ fn word(file: &[u8], at: usize) -> usize {
 
 #[test]
 fn every_raw_encoding_round_trips_at_odd_sizes() {
-    let names = [b"YUYV", b"YVYU", b"UYVY", b"NV12", b"NV21", b"YU12", b"YV12", b"GREY", b"RGB3", b"BGR3", b"BGR4"];
+    let names = [
+        b"YUYV", b"YVYU", b"UYVY", b"NV12", b"NV21", b"YU12", b"YV12", b"GREY", b"RGB3", b"BGR3",
+        b"BGR4",
+    ];
     for format in names.into_iter().flat_map(|name| [format(name, 5, 3), format(name, 8, 2)]) {
         let frames = frames(format, 3);
         assert_eq!(played(&written(Writer::new(format, 0), &frames, ROOMY)), pictures(&frames));
@@ -109,7 +113,8 @@ fn a_file_cut_anywhere_plays_its_whole_frames_or_is_refused() {
 #[test]
 fn any_altered_byte_gives_frames_or_an_error_with_a_message() {
     let (_, file) = sample();
-    for (at, byte) in (0..file.len()).flat_map(|at| [0, 1, 0x7f, 0x80, 0xff].map(|byte| (at, byte))) {
+    for (at, byte) in (0..file.len()).flat_map(|at| [0, 1, 0x7f, 0x80, 0xff].map(|byte| (at, byte)))
+    {
         let mut file = file.clone();
         file[at] = byte;
         match decode_all(&file, 1 << 20) {

@@ -62,10 +62,14 @@ fn a_damaged_frame_is_skipped_and_capture_goes_on() {
 fn the_recorder_keeps_every_frame_or_those_that_its_rate_allows() {
     let format = format(b"GREY", 4, 2);
     for (rate, kept) in [(0.0, 100), (1e9, 100), (12.5, 50), (10.0, 34), (1e-300, 1)] {
-        let path = std::env::temp_dir().join(format!("ferrotype-{}-{kept}.avi", std::process::id()));
-        let (recorder, feed) = (recorder(format, rate, fs::File::create(&path).unwrap()), Feed::default());
+        let path =
+            std::env::temp_dir().join(format!("ferrotype-{}-{kept}.avi", std::process::id()));
+        let (recorder, feed) =
+            (recorder(format, rate, fs::File::create(&path).unwrap()), Feed::default());
         feed.set_tap(Some(recorder.tap()));
-        play(&feed, |sender, _| (0..100).for_each(|n| sender.send(numbered_frame(format, n)).unwrap()));
+        play(&feed, |sender, _| {
+            (0..100).for_each(|n| sender.send(numbered_frame(format, n)).unwrap())
+        });
         drop(recorder);
         assert_eq!(avi::decode_all(&fs::read(&path).unwrap(), 8), Ok(kept));
         fs::remove_file(path).unwrap();
@@ -77,7 +81,8 @@ fn the_recorder_keeps_every_frame_or_those_that_its_rate_allows() {
 fn a_stalled_disk_holds_up_neither_capture_nor_memory() {
     let (mut disk, end) = io::pipe().unwrap();
     let format = format(b"GREY", 2048, 1024);
-    let (recorder, feed) = (recorder(format, 0.0, std::os::fd::OwnedFd::from(end).into()), Feed::default());
+    let (recorder, feed) =
+        (recorder(format, 0.0, std::os::fd::OwnedFd::from(end).into()), Feed::default());
     feed.set_tap(Some(recorder.tap()));
     let frame = numbered_frame(format, 0);
     play(&feed, |sender, notices| {

@@ -10,21 +10,29 @@ use crate::common::format;
 
 #[test]
 fn every_matrix_and_range_undoes_the_standards_own_formula() {
-    let matrices =
-        [(Matrix::Bt601, 0.299, 0.114), (Matrix::Bt709, 0.2126, 0.0722), (Matrix::Bt2020, 0.2627, 0.0593)];
-    for ((matrix, kr, kb), full_range) in matrices.into_iter().flat_map(|m| [(m, false), (m, true)]) {
+    let matrices = [
+        (Matrix::Bt601, 0.299, 0.114),
+        (Matrix::Bt709, 0.2126, 0.0722),
+        (Matrix::Bt2020, 0.2627, 0.0593),
+    ];
+    for ((matrix, kr, kb), full_range) in matrices.into_iter().flat_map(|m| [(m, false), (m, true)])
+    {
         let converter = Converter::new(Colours { matrix, full_range });
-        let (black, luma, chroma) = if full_range { (0.0, 255.0, 255.0) } else { (16.0, 219.0, 224.0) };
+        let (black, luma, chroma) =
+            if full_range { (0.0, 255.0, 255.0) } else { (16.0, 219.0, 224.0) };
         for colour in 0..1 << 12 {
-            let rgb = [colour >> 8, colour >> 4 & 15, colour & 15].map(|level: u32| (17 * level) as u8);
+            let rgb =
+                [colour >> 8, colour >> 4 & 15, colour & 15].map(|level: u32| (17 * level) as u8);
             let [r, g, b] = rgb.map(|level| f64::from(level) / 255.0);
             let y = kr * r + (1.0 - kr - kb) * g + kb * b;
-            let [u, v] = [(b - y) / (1.0 - kb), (r - y) / (1.0 - kr)].map(|c| 128.0 + chroma * c / 2.0);
+            let [u, v] =
+                [(b - y) / (1.0 - kb), (r - y) / (1.0 - kr)].map(|c| 128.0 + chroma * c / 2.0);
             let [y, u, v] = [black + luma * y, u, v].map(|sample| sample.round() as u8);
             // Long enough for the vector loop, and odd for the last pixel.
             let mut row = [[0; 4]; 67];
             converter.packed::<0, 1, 3>(&[y, u, y, v].repeat(34), &mut row);
-            let near = |pixel: &Rgba| (0..3).all(|c| pixel[c].abs_diff(rgb[c]) <= 2) && pixel[3] == 255;
+            let near =
+                |pixel: &Rgba| (0..3).all(|c| pixel[c].abs_diff(rgb[c]) <= 2) && pixel[3] == 255;
             assert!(row.iter().all(near), "{matrix:?} {full_range} {rgb:?} {:?}", row[0]);
         }
     }
@@ -48,8 +56,14 @@ fn each_layout_of_the_same_samples_gives_the_same_picture() {
         (b"YU12", 6, vec![a, b, c, PAD, PAD, PAD, d, e, f, PAD, PAD, PAD, u, w, PAD, v, x]),
         (b"YV12", 0, vec![a, b, c, d, e, f, v, x, u, w]),
     ];
-    let expected =
-        [[102, 36, 0], [137, 71, 30], [60, 147, 145], [207, 141, 100], [242, 176, 134], [165, 252, 250]];
+    let expected = [
+        [102, 36, 0],
+        [137, 71, 30],
+        [60, 147, 145],
+        [207, 141, 100],
+        [242, 176, 134],
+        [165, 252, 250],
+    ];
     let expected = expected.map(|[r, g, b]| [r, g, b, 255]).to_vec();
     for (fourcc, stride, bytes) in frames {
         let layout = Layout { stride, ..Layout::packed(format(fourcc, 3, 2)) };

@@ -14,7 +14,8 @@ pub fn format(fourcc: &[u8; 4], width: u32, height: u32) -> Format {
 
 /// A frame whose bytes count up from `number`, taken at that many frame times.
 pub fn numbered_frame(format: Format, number: u32) -> Frame {
-    let bytes: Vec<u8> = (number..).take(4 * format.width * format.height).map(|n| n as u8).collect();
+    let bytes: Vec<u8> =
+        (number..).take(4 * format.width * format.height).map(|n| n as u8).collect();
     Layout::packed(format).frame(&bytes, FRAME_TIME * number).unwrap()
 }
 

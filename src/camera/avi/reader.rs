@@ -33,7 +33,11 @@ impl Chunk {
         let [a, b, c, d, len @ ..] = source.array::<8>(at)?;
         let (tag, len, start) = ([a, b, c, d], u32::from_le_bytes(len), at + CHUNK_HEADER_LEN);
         if matches!(&tag, b"RIFF" | b"LIST") && source.require(at, LIST_HEADER_LEN).is_ok() {
-            return Ok(Some(Self { tag: source.array(start)?, start: at + LIST_HEADER_LEN, len: 0 }));
+            return Ok(Some(Self {
+                tag: source.array(start)?,
+                start: at + LIST_HEADER_LEN,
+                len: 0,
+            }));
         }
         let sound = tag.iter().all(|byte| (b' '..=b'~').contains(byte))
             && source.require(start, len.into()).is_ok();
@@ -41,7 +45,11 @@ impl Chunk {
     }
 
     /// The first later chunk that is `wanted`.
-    fn find(mut self, source: &Source<'_>, wanted: impl Fn(&[u8; 4]) -> bool) -> Result<Option<Self>> {
+    fn find(
+        mut self,
+        source: &Source<'_>,
+        wanted: impl Fn(&[u8; 4]) -> bool,
+    ) -> Result<Option<Self>> {
         for _ in 0..MAX_SKIPPED_CHUNKS {
             match self.next(source)? {
                 Some(chunk) if !wanted(&chunk.tag) => self = chunk,
@@ -113,7 +121,8 @@ impl Reader {
 
     /// Moves to the next frame, if there is one.
     pub fn advance(&mut self, source: &Source<'_>) -> Result<bool> {
-        let is_frame = |tag: &[u8; 4]| tag[..2] == self.stream && matches!(&tag[2..], b"db" | b"dc");
+        let is_frame =
+            |tag: &[u8; 4]| tag[..2] == self.stream && matches!(&tag[2..], b"db" | b"dc");
         let found = self.current.find(source, is_frame)?;
         self.current = found.unwrap_or(self.current);
         Ok(found.is_some())
@@ -127,8 +136,12 @@ impl Reader {
 }
 
 /// Reads the first words of a BITMAPINFOHEADER.
-fn layout([_, width, height, depth, compression]: [u32; 5], interval: (u32, u32)) -> Result<Layout> {
-    let (height, bits, compression) = (height.cast_signed(), depth >> 16, compression.to_le_bytes());
+fn layout(
+    [_, width, height, depth, compression]: [u32; 5],
+    interval: (u32, u32),
+) -> Result<Layout> {
+    let (height, bits, compression) =
+        (height.cast_signed(), depth >> 16, compression.to_le_bytes());
     let fourcc = match (compression, bits) {
         (BITMAP, 24) => Encoding::Bgr.fourcc(),
         (BITMAP, 32) => Encoding::Bgrx.fourcc(),
@@ -141,9 +154,10 @@ fn layout([_, width, height, depth, compression]: [u32; 5], interval: (u32, u32)
             return Err(Error::unsupported(format_args!("\"{name}\" video is not supported")));
         }
     };
-    let format = Format::new(fourcc, (width, height.unsigned_abs()), interval).ok_or_else(|| {
-        Error::limit(format_args!("a side of {width}x{height} is not from 1 to {MAX_SIDE}"))
-    })?;
+    let format =
+        Format::new(fourcc, (width, height.unsigned_abs()), interval).ok_or_else(|| {
+            Error::limit(format_args!("a side of {width}x{height} is not from 1 to {MAX_SIDE}"))
+        })?;
     let mut layout = Layout::packed(format);
     if compression == BITMAP {
         layout.stride = (format.width * bits as usize / 8).next_multiple_of(BITMAP_ALIGNMENT);

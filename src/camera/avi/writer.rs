@@ -108,7 +108,8 @@ impl Writer {
         let frames = saturated(self.segments.iter().map(|s| u64::from(s.frames)).sum::<u64>());
         let micros = saturated((frame_time.as_nanos() + 500) / 1000).max(1);
         let byte_rate = saturated(u64::from(self.largest_frame) * 1_000_000 / u64::from(micros));
-        let fourcc = u32::from_le_bytes(if is_bitmap(encoding) { BITMAP } else { encoding.fourcc() });
+        let fourcc =
+            u32::from_le_bytes(if is_bitmap(encoding) { BITMAP } else { encoding.fourcc() });
         let bits = u32::from(encoding.bits_per_pixel());
         let image_len = match encoding {
             Encoding::Jpeg => 3 * width * height,
@@ -116,7 +117,11 @@ impl Writer {
         };
         let (riff_len, list_len, flags) = index_len.map_or((0, 0, 0), |index_len| {
             let riff_len = HEADER_LEN - CHUNK_HEADER_LEN + first.len + index_len;
-            (saturated(riff_len), saturated(4 + first.len), if index_len > 0 { HAS_INDEX } else { 0 })
+            (
+                saturated(riff_len),
+                saturated(4 + first.len),
+                if index_len > 0 { HAS_INDEX } else { 0 },
+            )
         });
 
         let mut bytes = Vec::new();

@@ -72,7 +72,8 @@ fn range(source: &IMFMediaSource, property: Property) -> Result<(ControlKind, i3
 pub fn list(source: &IMFMediaSource) -> Vec<Control> {
     let mut controls = Vec::new();
     for (id, (key, property)) in (0..).step_by(2).zip(PROPERTIES) {
-        let (Ok((kind, modes)), Ok((value, mode))) = (range(source, property), get(source, property))
+        let (Ok((kind, modes)), Ok((value, mode))) =
+            (range(source, property), get(source, property))
         else {
             continue;
         };

@@ -76,7 +76,8 @@ impl Reader {
     /// The types that can be converted, each with its place among the source's own.
     pub fn formats(&self) -> Vec<(u32, Format)> {
         // SAFETY: as above.
-        let native = |index| Some((index, unsafe { self.reader.GetNativeMediaType(VIDEO, index) }.ok()?));
+        let native =
+            |index| Some((index, unsafe { self.reader.GetNativeMediaType(VIDEO, index) }.ok()?));
         let mut formats: Vec<(u32, Format)> = Vec::new();
         for (index, media) in (0..).map_while(native) {
             // Cameras list each type twice, once for each of DirectShow's two headers.

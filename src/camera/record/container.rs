@@ -25,7 +25,8 @@ impl Boundary {
     fn part(&self, jpeg: &[u8]) -> Vec<u8> {
         let Self(boundary) = self;
         let len = jpeg.len();
-        let header = format!("{boundary}\r\nContent-type: image/jpeg\r\nContent-length: {len}\r\n\r\n");
+        let header =
+            format!("{boundary}\r\nContent-type: image/jpeg\r\nContent-length: {len}\r\n\r\n");
         let end = if boundary.starts_with("\r\n") { "" } else { "\r\n" };
         [header.as_bytes(), jpeg, end.as_bytes()].concat()
     }
@@ -34,7 +35,9 @@ impl Boundary {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Container {
     /// A file that begins at this position of the output.
-    Avi { origin: u64 },
+    Avi {
+        origin: u64,
+    },
     Multipart(Boundary),
 }
 

@@ -51,10 +51,13 @@ impl Queue {
 
     /// Takes a frame, unless it is too soon or the output is too far behind.
     pub fn accept(&mut self, frame: &Arc<Frame>) -> bool {
-        if self.failed || self.closed || self.backlog >= MAX_BACKLOG || self.is_too_soon(frame.time) {
+        if self.failed || self.closed || self.backlog >= MAX_BACKLOG || self.is_too_soon(frame.time)
+        {
             return false;
         }
-        if let Some(gap) = self.last.replace(frame.time).and_then(|last| frame.time.checked_sub(last)) {
+        if let Some(gap) =
+            self.last.replace(frame.time).and_then(|last| frame.time.checked_sub(last))
+        {
             self.gaps = (self.gaps.0.saturating_add(gap), self.gaps.1.saturating_add(1));
         }
         self.backlog += cost(frame.bytes());

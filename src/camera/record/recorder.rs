@@ -113,7 +113,11 @@ impl Job {
 
 impl Recorder {
     /// `notify` is called, from another thread, when [`pump`](Self::pump) has work.
-    pub fn start(settings: Settings, destination: Destination, notify: &Notify) -> io::Result<Self> {
+    pub fn start(
+        settings: Settings,
+        destination: Destination,
+        notify: &Notify,
+    ) -> io::Result<Self> {
         let Settings { format, container, rate, jpeg, supplied } = settings;
         let own = format.frame_time();
         let asked = (rate > 0.0)
@@ -201,7 +205,10 @@ impl Recorder {
             drop(queue.wait_until(Queue::is_idle));
             self.pump()
         } else {
-            queue.wait_at_most(if keeping_up { FRAME_PATIENCE } else { Duration::ZERO }, Queue::is_idle);
+            queue.wait_at_most(
+                if keeping_up { FRAME_PATIENCE } else { Duration::ZERO },
+                Queue::is_idle,
+            );
             true
         };
         match accepted && written {

@@ -50,9 +50,12 @@ fn sizes(node: &Node, pixel_format: u32) -> Vec<(u32, u32)> {
         }
         let (widths, heights) = entry.sizes.split_at(3);
         let fits = |side: u32, range: &[u32]| {
-            (range[0]..=range[1]).contains(&side) && (side - range[0]).is_multiple_of(range[2].max(1))
+            (range[0]..=range[1]).contains(&side)
+                && (side - range[0]).is_multiple_of(range[2].max(1))
         };
-        sizes.extend(USUAL_SIZES.iter().filter(|size| fits(size.0, widths) && fits(size.1, heights)));
+        sizes.extend(
+            USUAL_SIZES.iter().filter(|size| fits(size.0, widths) && fits(size.1, heights)),
+        );
         sizes.push((widths[1], heights[1]));
         sizes.dedup();
     }
@@ -92,8 +95,13 @@ fn timing(node: &Node) -> io::Result<v4l2_streamparm> {
 pub fn select(node: &Node, format: Format) -> io::Result<Layout> {
     let (width, height) = (format.width as u32, format.height as u32);
     let pixelformat = u32::from_le_bytes(format.fourcc);
-    let wanted =
-        v4l2_pix_format { width, height, pixelformat, field: V4L2_FIELD_NONE, ..Default::default() };
+    let wanted = v4l2_pix_format {
+        width,
+        height,
+        pixelformat,
+        field: V4L2_FIELD_NONE,
+        ..Default::default()
+    };
     // A driver does not refuse a format: it answers with the nearest that it has.
     let pix = node.format(VIDIOC_S_FMT, wanted)?;
     if (pix.width, pix.height, pix.pixelformat) != (width, height, pixelformat) {
@@ -105,16 +113,26 @@ pub fn select(node: &Node, format: Format) -> io::Result<Layout> {
         && timing.capability & V4L2_CAP_TIMEPERFRAME != 0
         && format.frame_time().is_some()
     {
-        node.call(VIDIOC_S_PARM, v4l2_streamparm { timeperframe: format.interval.into(), ..timing })?;
+        node.call(
+            VIDIOC_S_PARM,
+            v4l2_streamparm { timeperframe: format.interval.into(), ..timing },
+        )?;
     }
-    Ok(Layout { format, stride: pix.bytesperline as usize, bottom_up: false, colours: colours(&pix) })
+    Ok(Layout {
+        format,
+        stride: pix.bytesperline as usize,
+        bottom_up: false,
+        colours: colours(&pix),
+    })
 }
 
 /// Resolves the defaults as the header's `V4L2_MAP_*_DEFAULT` macros do.
 fn colours(pix: &v4l2_pix_format) -> Colours {
     let matrix = match (pix.ycbcr_enc, pix.colorspace) {
         (V4L2_YCBCR_ENC_709 | V4L2_YCBCR_ENC_XV709, _)
-        | (V4L2_YCBCR_ENC_DEFAULT, V4L2_COLORSPACE_REC709 | V4L2_COLORSPACE_DCI_P3) => Matrix::Bt709,
+        | (V4L2_YCBCR_ENC_DEFAULT, V4L2_COLORSPACE_REC709 | V4L2_COLORSPACE_DCI_P3) => {
+            Matrix::Bt709
+        }
         (V4L2_YCBCR_ENC_BT2020, _) | (V4L2_YCBCR_ENC_DEFAULT, V4L2_COLORSPACE_BT2020) => {
             Matrix::Bt2020
         }

@@ -13,7 +13,8 @@ use self::node::Node;
 use super::{Control, Device, Format, Listing, StartError, Stream};
 
 pub fn list() -> Vec<Listing> {
-    let number = |entry: fs::DirEntry| entry.file_name().to_str()?.strip_prefix("video")?.parse().ok();
+    let number =
+        |entry: fs::DirEntry| entry.file_name().to_str()?.strip_prefix("video")?.parse().ok();
     let mut numbers: Vec<u32> =
         fs::read_dir("/dev").into_iter().flatten().flatten().filter_map(number).collect();
     numbers.sort_unstable();
@@ -37,7 +38,8 @@ impl Device for Camera {
     }
 
     fn start(&self, format: usize) -> Result<Box<dyn Stream>, StartError> {
-        let layout = formats::select(&self.node, self.formats[format]).map_err(StartError::Format)?;
+        let layout =
+            formats::select(&self.node, self.formats[format]).map_err(StartError::Format)?;
         let stream = stream::Streaming::start(Arc::clone(&self.node), layout);
         Ok(Box::new(stream.map_err(StartError::Streaming)?))
     }

@@ -119,7 +119,8 @@ impl Node {
 
     /// Waits for a frame or a failure. `None` if neither came; else whether it is a failure.
     pub fn poll(&self, patience: Duration) -> Option<bool> {
-        let mut entry = libc::pollfd { fd: self.file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
+        let mut entry =
+            libc::pollfd { fd: self.file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
         let milliseconds = patience.as_millis().try_into().unwrap_or(libc::c_int::MAX);
         // SAFETY: the pointer is to one entry, as the count says.
         let ready = unsafe { libc::poll(&raw mut entry, 1, milliseconds) };
@@ -154,8 +155,12 @@ impl Node {
         let result = mappings.get(buffer.index as usize).and_then(|mapping| {
             // SAFETY: the mapping stays valid even if the device is unplugged, and the driver does
             // not write to a buffer between its being dequeued and queued.
-            let all = unsafe { std::slice::from_raw_parts(mapping.start.cast::<u8>(), mapping.len) };
-            read(&buffer, all.get(plane.data_offset as usize..all.len().min(plane.bytesused as usize))?)
+            let all =
+                unsafe { std::slice::from_raw_parts(mapping.start.cast::<u8>(), mapping.len) };
+            read(
+                &buffer,
+                all.get(plane.data_offset as usize..all.len().min(plane.bytesused as usize))?,
+            )
         });
         self.buffer(VIDIOC_QBUF, buffer.index)?;
         Ok(result)

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::{Camera, error};
 use crate::camera::{Device, Notify};
-use crate::host::{ExitHook, Interp, Obj, Result, Timer, Waker, WeakInterp};
+use crate::host::{ExitHook, Idle, Interp, Obj, Result, Timer, Waker, WeakInterp};
 
 /// How long callbacks rest once the application is idle. Any time at all lets `update` return.
 const SHORTEST_REST: Duration = Duration::from_millis(1);
@@ -22,11 +22,11 @@ pub struct Session {
     cameras: RefCell<Vec<Rc<Camera>>>,
     opened: Cell<u64>,
     waker: Waker,
-    /// What will end the rest that follows a round of callbacks; empty if there is no rest.
+    /// What will end the rest that follows a round of callbacks, while there is one.
     ///
     /// A script that is slower than its camera always has a frame waiting. With no rest, Tcl
     /// would never get to timers, input or redrawing.
-    rest: RefCell<Vec<Timer>>,
+    rest: RefCell<Option<(Timer, Option<Idle>)>>,
 }
 
 /// Closes every camera when the command is deleted or the application exits.
@@ -98,7 +98,7 @@ impl Session {
     /// Does whatever the cameras' threads have left to do.
     fn serve(&self) {
         self.cameras().iter().for_each(|camera| camera.pump_recording());
-        if !self.rest.borrow().is_empty() {
+        if self.rest.borrow().is_some() {
             return;
         }
         let mut called = false;
@@ -109,10 +109,10 @@ impl Session {
             }
         }
         if called {
-            let idle = Timer::when_idle(later(&self.this, |session| {
-                session.rest.replace(vec![session.end_rest_after(SHORTEST_REST)]);
+            let idle = Idle::new(later(&self.this, |session| {
+                session.rest.replace(Some((session.end_rest_after(SHORTEST_REST), None)));
             }));
-            self.rest.replace(vec![idle, self.end_rest_after(LONGEST_REST)]);
+            self.rest.replace(Some((self.end_rest_after(LONGEST_REST), Some(idle))));
         }
     }
 
