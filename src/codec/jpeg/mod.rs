@@ -1,9 +1,26 @@
-//! JPEG.
+//! JPEG: every process of ITU-T T.81 but the hierarchical ones.
 
-use libjpeg_turbo_rs as turbo;
+mod arithmetic;
+mod bands;
+mod coefficients;
+mod colour;
+mod encode;
+mod frame;
+mod huffman;
+mod idct;
+mod lossless;
+mod markers;
+mod scan;
+mod tables;
 
-use super::{Codec, Encoded, Error, Info, ReadOptions, Report, Result, Source, WriteOptions};
-use crate::pixels::{Image, View, ViewMut, rows};
+use self::colour::{Conversion, Painter};
+use self::frame::{Frame, Process};
+use self::markers::Stream;
+use super::{
+    Codec, Encoded, Error, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions,
+    limits,
+};
+use crate::pixels::{Image, View, ViewMut, memory};
 
 pub struct Jpeg;
 
@@ -24,58 +41,103 @@ pub fn decode_samples(
     from_ycc: bool,
     options: &ReadOptions,
 ) -> Result<Samples> {
-    let bytes = match tables.strip_suffix(&[0xff, 0xd9]) {
-        Some(tables) => [tables, stream.get(2..).unwrap_or_default()].concat(),
-        None => stream.to_vec(),
-    };
-    let turbo::JpegInfo { width, height, components, .. } =
-        turbo::probe(&bytes).map_err(Error::corrupt)?;
-    super::limits::check_pixels(width, height, options.max_pixels)?;
-    if from_ycc && components == 3 {
-        let image =
-            turbo::decompress_to(&bytes, turbo::PixelFormat::Rgb).map_err(Error::corrupt)?;
-        return Ok(Samples { width, height, components, data: image.data });
+    let len = stream.len() as u64;
+    let stream = Stream::whole(tables, stream)?;
+    let frame = &stream.frame;
+    let (width, height, components) = (frame.width, frame.height, frame.components.len());
+    limits::check_pixels(width, height, options.max_pixels)?;
+    check_plausible(frame, len)?;
+    let conversion = if from_ycc { Conversion::Ycc } else { Conversion::Stored };
+    let mut image = Image::new(width, height)?;
+    let painter = Painter { frame, size: (width, height), conversion, grey: false };
+    paint(&stream, &painter, 8, options, image.view_mut())?;
+    let mut data = memory::zeroed(width * height * components)?;
+    if components == 3 {
+        crate::pixels::rows::to_rgb(image.pixels(), &mut data);
+    } else {
+        for (to, pixel) in data.chunks_exact_mut(components).zip(image.pixels()) {
+            to.copy_from_slice(&pixel[..components]);
+        }
     }
-    let raw = turbo::decompress_raw(&bytes).map_err(Error::corrupt)?;
-    let sample = |at: usize| {
-        let (pixel, c) = (at / components, at % components);
-        let x = pixel % width * raw.plane_widths[c] / raw.plane_widths[0];
-        let y = pixel / width * raw.plane_heights[c] / raw.plane_heights[0];
-        raw.planes[c][y * raw.plane_widths[c] + x]
-    };
-    let data = (0..width * height * components).map(sample).collect();
     Ok(Samples { width, height, components, data })
+}
+
+fn paint(
+    stream: &Stream<'_>,
+    painter: &Painter<'_>,
+    side: usize,
+    options: &ReadOptions,
+    out: ViewMut<'_>,
+) -> Result<()> {
+    match stream.frame.process {
+        Process::Lossless => lossless::decode(painter, &stream.scans, out),
+        _ => bands::decode(painter, &stream.scans, side, options.threads, out),
+    }
+}
+
+/// A Huffman code is at least a bit long. This allows 32 times less, since a cut-off file loads.
+fn check_plausible(frame: &Frame, len: u64) -> Result<()> {
+    let pixels_per_byte = match (frame.arithmetic, frame.process) {
+        (false, Process::Lossless) => 8 * 32,
+        (false, _) => 64 * 8 * 32,
+        (true, _) => 1 << 19,
+    };
+    let needed = frame.width as u64 * frame.height as u64 / pixels_per_byte;
+    limits::check_plausible(frame.width, frame.height, needed, len)
+}
+
+/// How many samples across each block becomes, and the size that this gives the picture.
+///
+/// Twice the wanted size is kept, so that the caller's filter decides the quality.
+fn reduction(stream: &Stream<'_>, options: &ReadOptions) -> (usize, (usize, usize)) {
+    let Frame { width, height, process, .. } = stream.frame;
+    let fit = options.stored_fit(stream.notes.orientation).filter(|_| process != Process::Lossless);
+    let enough = |side: &usize| {
+        fit.is_some_and(|fit| width * side / 16 >= fit.0 || height * side / 16 >= fit.1)
+    };
+    let side = [1, 2, 4].into_iter().find(enough).unwrap_or(8);
+    (side, ((width * side).div_ceil(8), (height * side).div_ceil(8)))
 }
 
 impl Codec for Jpeg {
     fn recognise(&self, source: &Source<'_>, _: &ReadOptions) -> bool {
-        source.head().starts_with(&[0xff, 0xd8, 0xff])
+        source.head().starts_with(&[0xff, tables::marker::START, 0xff])
     }
 
-    fn describe(&self, source: &Source<'_>, _: &ReadOptions) -> Result<Info> {
-        let info = turbo::probe(source.all()?).map_err(Error::corrupt)?;
-        Ok(Info::new(info.width, info.height, false))
+    fn describe(&self, source: &Source<'_>, options: &ReadOptions) -> Result<Info> {
+        let stream = Stream::headers(source.head()).or_else(|_| Stream::headers(source.all()?))?;
+        check_plausible(&stream.frame, source.len())?;
+        let (side, (width, height)) = reduction(&stream, options);
+        let (x, y) = stream.notes.dpi.unwrap_or_default();
+        Ok(Info {
+            reduced_from: (side < 8).then_some((stream.frame.width, stream.frame.height)),
+            orientation: stream.notes.orientation,
+            metadata: Metadata { comment: stream.notes.comment, ..Metadata::with_dpi(x, y) },
+            ..Info::new(width, height, false)
+        })
     }
 
-    fn decode(&self, source: &Source<'_>, _: &ReadOptions, mut out: ViewMut<'_>) -> Result<Report> {
-        let image =
-            turbo::decompress_to(source.all()?, turbo::PixelFormat::Rgb).map_err(Error::corrupt)?;
-        for (to, from) in out.rows().zip(image.data.chunks(image.width * 3)) {
-            rows::from_rgb(from, to);
+    fn decode(
+        &self,
+        source: &Source<'_>,
+        options: &ReadOptions,
+        out: ViewMut<'_>,
+    ) -> Result<Report> {
+        let stream = Stream::whole(&[], source.all()?)?;
+        let (side, size) = reduction(&stream, options);
+        if size != (out.width(), out.height()) {
+            return Err(Error::corrupt("the size changed while the file was read"));
         }
-        Ok(Report::sized(image.width, image.height))
+        let (conversion, grey) = match Conversion::of(&stream) {
+            Conversion::Ycc | Conversion::Grey if options.grey => (Conversion::Grey, false),
+            conversion => (conversion, options.grey),
+        };
+        let frame = &stream.frame;
+        paint(&stream, &Painter { frame, size, conversion, grey }, side, options, out)?;
+        Ok(Report::sized(frame.width, frame.height).dpi(stream.notes.dpi))
     }
 
     fn encode(&self, picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
-        let (width, height) = (picture.width(), picture.height());
-        let bytes = turbo::compress(
-            Image::copy_of(picture)?.pixels().as_flattened(),
-            width,
-            height,
-            turbo::PixelFormat::Rgba,
-            options.quality,
-            turbo::Subsampling::S420,
-        );
-        Ok(Encoded { bytes: bytes.map_err(Error::request)?, report: Report::sized(width, height) })
+        encode::encode(picture, options)
     }
 }
