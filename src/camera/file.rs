@@ -17,6 +17,9 @@ const USUAL_FRAME_TIME: Duration = Duration::from_millis(40);
 /// So that no file keeps a processor busy by claiming an absurd rate.
 const SHORTEST_FRAME_TIME: Duration = Duration::from_millis(1);
 
+/// How many empty or damaged frames a file may begin with.
+const MAX_LEADING_GAP: usize = 1000;
+
 struct Movie {
     source: Arc<Source<'static>>,
     /// At the first frame.
@@ -31,7 +34,25 @@ pub fn open_file(path: &Path) -> io::Result<Box<dyn Device>> {
     }
     let source = Source::file(File::open(path)?).map_err(io::Error::other)?;
     let reader = Reader::new(&source).map_err(io::Error::other)?;
+    check_frames(reader.clone(), &source).map_err(io::Error::other)?;
     Ok(Box::new(Movie { source: Arc::new(source), reader }))
+}
+
+/// Playing skips frames that are not whole, so a file of nothing else would just stay dark.
+fn check_frames(mut reader: Reader, source: &Source<'_>) -> codec::Result<()> {
+    for _ in 0..MAX_LEADING_GAP {
+        if !reader.advance(source)? {
+            break;
+        }
+        if reader.frame(source, Duration::ZERO)?.is_some() {
+            return Ok(());
+        }
+    }
+    let Format { fourcc, width, height, .. } = reader.format();
+    let name = fourcc.escape_ascii();
+    Err(codec::Error::corrupt(format_args!(
+        "the frames are not whole {width}x{height} {name} pictures"
+    )))
 }
 
 impl Device for Movie {

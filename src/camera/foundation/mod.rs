@@ -10,7 +10,7 @@ use std::{fs, io};
 
 use windows::Win32::Media::MediaFoundation::*;
 use windows::Win32::System::Com::CoTaskMemFree;
-use windows::core::{GUID, HSTRING, Interface, PWSTR};
+use windows::core::{GUID, HSTRING, IUnknown, Interface, PWSTR};
 
 use self::api::{Api, Shared, in_apartment, made};
 use self::reader::Reader;
@@ -99,10 +99,10 @@ struct Camera {
 impl Camera {
     fn with_source<R: Send>(
         &self,
-        work: impl FnOnce(&IMFMediaSource) -> io::Result<R> + Send,
+        work: impl FnOnce(&IUnknown) -> io::Result<R> + Send,
     ) -> io::Result<R> {
         let idle = self.idle.as_ref().ok_or(io::ErrorKind::NotConnected)?;
-        in_apartment(move |_| work(&idle.0.source))
+        in_apartment(move |_| work((&idle.0.source).into()))
     }
 }
 

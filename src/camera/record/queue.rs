@@ -14,7 +14,7 @@ const MAX_BACKLOG: usize = 64 << 20;
 const LEAST_COST: usize = 64 << 10;
 
 /// A frame may come this much too soon for the rate.
-const TOLERANCE: Duration = Duration::from_micros(500);
+pub(super) const TOLERANCE: Duration = Duration::from_micros(500);
 
 pub(super) fn cost(bytes: &[u8]) -> usize {
     bytes.len().max(LEAST_COST)

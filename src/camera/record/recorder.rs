@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use super::container::Muxer;
-use super::queue::{Queue, cost};
+use super::queue::{Queue, TOLERANCE, cost};
 use super::{Container, Destination, Output, Tap};
 use crate::camera::monitor::Monitor;
 use crate::camera::{Encoding, Format, Frame, Layout, Notify, avi};
@@ -122,7 +122,7 @@ impl Recorder {
         let own = format.frame_time();
         let asked = (rate > 0.0)
             .then(|| Duration::from_secs_f64(rate.recip().min(LONGEST_FRAME_TIME.as_secs_f64())))
-            .filter(|&asked| own.is_none_or(|own| asked > own));
+            .filter(|&asked| own.is_none_or(|own| asked > own + TOLERANCE));
         let frame_time = asked.or(own).unwrap_or(Duration::from_secs(1)).min(LONGEST_FRAME_TIME);
         let jpeg = jpeg
             || supplied
