@@ -1,6 +1,7 @@
 //! Bounds on what a file may ask of us. `doc/limits.md` lists them for users.
 
 use super::{Error, Kind, Result};
+use crate::pixels::ViewMut;
 
 pub const DEFAULT_MAX_PIXELS: u64 = 750_000_000;
 
@@ -38,4 +39,12 @@ pub fn check_frames(count: usize) -> Result<()> {
         return Ok(());
     }
     Err(Error::limit(format_args!("the number of frames is over the limit of {MAX_FRAMES}")))
+}
+
+/// Refuses to fill `out` with a picture of another size.
+pub fn check_unchanged(out: &ViewMut<'_>, width: usize, height: usize) -> Result<()> {
+    if (out.width(), out.height()) == (width, height) {
+        return Ok(());
+    }
+    Err(Error::corrupt("the picture's size is not the one in its header"))
 }

@@ -16,6 +16,15 @@ use crate::pixels::Image;
 /// a photo its pixels if they prove damaged. Larger ones go straight into the photo instead.
 const EARLY_PIXELS: usize = 1 << 18;
 
+/// How Tk's errors begin when no format has claimed the data, and it is no list of colours either.
+const NOBODY_CLAIMED: [&str; 5] = [
+    "couldn't recognize",
+    "invalid color name",
+    "can't parse color",
+    "unmatched open",
+    "list element in",
+];
+
 /// What a probe hands on to the read that follows.
 struct Probed {
     reading: Reading,
@@ -54,9 +63,7 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
                             reading::explain(&mut origin, reading::named(call.format))?
                     {
                         let error = errors::unrecognised(origin.file_name(), Some(&reason));
-                        interp.amend_error(|_, message| {
-                            message.starts_with("couldn't recognize").then_some(error)
-                        });
+                        explain_if_unclaimed(interp, error);
                     }
                     return Ok(None);
                 }
@@ -69,6 +76,16 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
                     && reading.order.format.name == "tiff"
                     && settings.img.get() == Some(Profile::Img2) =>
             {
+                return Ok(None);
+            }
+            // Tk 9's own reader takes some SVG that is not well-formed XML.
+            Err(error)
+                if error.kind == Kind::Corrupt
+                    && reading.order.format.name == "svg"
+                    && is_tcl9() =>
+            {
+                let error = reading.order.failed(error);
+                explain_if_unclaimed(interp, error);
                 return Ok(None);
             }
             Err(error) => return Err(reading.order.failed(error)),
@@ -140,6 +157,13 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         writing.request.write.with_alpha &= picture.alpha;
         writing.finish(interp, &[picture.view()])
     }
+}
+
+/// Has the running command end in `error`, if it turns out that no other handler wants the data.
+fn explain_if_unclaimed(interp: &Interp, error: Error) {
+    interp.amend_error(|_, message| {
+        NOBODY_CLAIMED.iter().any(|start| message.starts_with(start)).then_some(error)
+    });
 }
 
 /// Whether this read is for the photo's `-file` or `-data`, and not for `read` or `put`.

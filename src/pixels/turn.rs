@@ -52,6 +52,19 @@ impl Orientation {
         orientation(self.transpose, self.flip_x ^ flip_x, self.flip_y ^ flip_y)
     }
 
+    /// This, followed by `next`.
+    pub fn then(self, next: Self) -> Self {
+        let (flip_x, flip_y) =
+            if next.transpose { (self.flip_y, self.flip_x) } else { (self.flip_x, self.flip_y) };
+        orientation(self.transpose ^ next.transpose, flip_x, flip_y)
+            .then_flip(next.flip_x, next.flip_y)
+    }
+
+    /// What undoes this.
+    pub fn inverse(self) -> Self {
+        if self.transpose { orientation(true, self.flip_y, self.flip_x) } else { self }
+    }
+
     /// The size that a picture has afterwards.
     pub fn size(self, width: usize, height: usize) -> (usize, usize) {
         if self.transpose { (height, width) } else { (width, height) }

@@ -1,5 +1,9 @@
 //! Borrowed rectangles of RGBA pixels.
 
+use std::borrow::Cow;
+
+use super::{Image, OutOfMemory, memory};
+
 /// Red, green, blue and straight (not premultiplied) alpha.
 pub type Rgba = [u8; 4];
 
@@ -78,6 +82,16 @@ impl<'a> View<'a> {
     /// All the pixels as one slice, if there is no gap between rows.
     pub fn packed(&self) -> Option<&'a [Rgba]> {
         (self.pixels.len() == self.width * self.height).then_some(self.pixels)
+    }
+
+    /// All the pixels as one slice, copied if the rows have gaps.
+    pub fn to_packed(&self) -> Result<Cow<'a, [Rgba]>, OutOfMemory> {
+        if let Some(pixels) = self.packed() {
+            return Ok(Cow::Borrowed(pixels));
+        }
+        let mut pixels = memory::with_capacity(self.width * self.height)?;
+        self.rows().for_each(|row| pixels.extend_from_slice(row));
+        Ok(Cow::Owned(pixels))
     }
 
     pub fn row(&self, y: usize) -> &'a [Rgba] {
@@ -183,6 +197,18 @@ impl<'a> ViewMut<'a> {
 
     pub fn fill(&mut self, colour: Rgba) {
         self.rows().for_each(|row| row.fill(colour));
+    }
+
+    /// Has `draw` fill all the pixels as one slice, by way of a copy if the rows have gaps.
+    pub fn with_packed<T, E: From<OutOfMemory>>(
+        &mut self,
+        draw: impl FnOnce(&mut [Rgba]) -> Result<T, E>,
+    ) -> Result<T, E> {
+        if let Some(pixels) = self.packed() {
+            return draw(pixels);
+        }
+        let mut copy = Image::new(self.width, self.height)?;
+        draw(copy.pixels_mut()).inspect(|_| self.copy_from(copy.view()))
     }
 
     /// Panics unless the sizes are equal.

@@ -1,0 +1,189 @@
+//! From a file's bytes to XML that is safe to hand to the renderer.
+
+use std::collections::HashMap;
+use std::io::Read;
+
+use flate2::read::GzDecoder;
+use memchr::memmem;
+use resvg::usvg::roxmltree::{Document, Node, ParsingOptions};
+
+use crate::codec::{Error, Result};
+use crate::pixels::memory;
+
+/// The most bytes of text, after gzip and entities are expanded.
+const MAX_TEXT: usize = 64 << 20;
+
+/// How deep elements may nest, counting those that they refer to.
+pub const MAX_DEPTH: u32 = 256;
+
+/// The most elements, counting each once for every time that it is referred to.
+const MAX_ELEMENTS: u64 = 1_000_000;
+
+/// Roughly what the parsers allocate for each byte of markup.
+const BYTES_PER_BYTE: u64 = 16;
+
+fn gunzip(bytes: &[u8]) -> Option<GzDecoder<&[u8]>> {
+    bytes.starts_with(b"\x1f\x8b\x08").then(|| GzDecoder::new(bytes))
+}
+
+fn to_string(bytes: &[u8]) -> String {
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(
+            &bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>(),
+        )
+    };
+    let text = match (bytes, std::str::from_utf8(bytes)) {
+        ([0xff, 0xfe, ..], _) => wide(u16::from_le_bytes),
+        ([0xfe, 0xff, ..], _) => wide(u16::from_be_bytes),
+        (_, Ok(text)) => text.into(),
+        // A sample of a file may end within a character.
+        (_, Err(error)) if error.error_len().is_none() => String::from_utf8_lossy(bytes).into(),
+        // Tcl hands over text that fits in Latin-1 as Latin-1, and old files are too.
+        _ => bytes.iter().copied().map(char::from).collect(),
+    };
+    text.trim_start_matches('\u{feff}').trim_start().into()
+}
+
+/// Whether data that begins with `start` is SVG. `None` if it is XML that has not said yet.
+pub fn sniff(start: &[u8]) -> Option<bool> {
+    let mut inflated = Vec::new();
+    if let Some(gzip) = gunzip(start) {
+        // A sample ends early, so what matters is what came out before the error.
+        let _ = gzip.take(1 << 16).read_to_end(&mut inflated);
+    }
+    let start = if inflated.is_empty() { start } else { &inflated };
+    if !matches!(start.trim_ascii_start(), [b'<' | 0xef, ..] | [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+    {
+        return Some(false);
+    }
+    let text = to_string(start);
+    let mut rest = text.as_str();
+    loop {
+        rest = rest.split_once('<')?.1;
+        match rest.strip_prefix("!--") {
+            Some(comment) => rest = comment.split_once("-->")?.1,
+            None if rest.starts_with("!DOCTYPE svg") => return Some(true),
+            None if rest.starts_with(['?', '!']) => {}
+            None => break,
+        }
+    }
+    let name = rest.split(|c: char| c.is_whitespace() || c == '>' || c == '/').next()?;
+    Some(name == "svg" || name.ends_with(":svg"))
+}
+
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let mut inflated = Vec::new();
+    if let Some(gzip) = gunzip(bytes) {
+        gzip.take(MAX_TEXT as u64 + 1).read_to_end(&mut inflated).map_err(|error| {
+            match error.kind() {
+                std::io::ErrorKind::InvalidInput => Error::corrupt(error),
+                _ => error.into(),
+            }
+        })?;
+    }
+    let bytes = if inflated.is_empty() { bytes } else { &inflated };
+    if bytes.len() > MAX_TEXT {
+        return Err(Error::limit(format_args!("the text is over the limit of {MAX_TEXT} bytes")));
+    }
+    memory::ensure_available(bytes.len() as u64 * BYTES_PER_BYTE)?;
+    Ok(to_string(bytes))
+}
+
+/// Refuses entities that could expand past [`MAX_TEXT`].
+fn check_entities(text: &[u8]) -> Result<()> {
+    // The parser allows this many references within one reference.
+    const MOST_INNER: usize = 256;
+    let (mut longest, mut nested, mut rest) = (0, false, text);
+    while let Some(at) = memmem::find(rest, b"<!ENTITY") {
+        let Some(open) = memchr::memchr2(b'"', b'\'', &rest[at..]).map(|open| at + open) else {
+            break;
+        };
+        let value = &rest[open + 1..];
+        let value = &value[..memchr::memchr(rest[open], value).unwrap_or(value.len())];
+        (longest, nested) = (longest.max(value.len()), nested || value.contains(&b'&'));
+        rest = &rest[open + 1..];
+    }
+    let references = if longest == 0 { 0 } else { memchr::memchr_iter(b'&', text).count() };
+    let most =
+        longest.saturating_mul(references).saturating_mul(if nested { MOST_INNER } else { 1 });
+    if most > MAX_TEXT {
+        return Err(too_many_entities());
+    }
+    Ok(memory::ensure_available(most as u64 * BYTES_PER_BYTE)?)
+}
+
+fn too_many_entities() -> Error {
+    Error::limit(format_args!("the entities may expand to over the limit of {MAX_TEXT} bytes"))
+}
+
+struct Weigher<'a, 'text> {
+    by_id: HashMap<&'a str, Node<'a, 'text>>,
+    /// By node: its height and weight, or zeros while it is being weighed.
+    known: HashMap<u32, (u32, u64)>,
+}
+
+impl<'a, 'text> Weigher<'a, 'text> {
+    /// How deep the renderer will go from `node`, and how many elements it will draw.
+    fn weigh(&mut self, node: Node<'a, 'text>, depth: u32) -> Result<(u32, u64)> {
+        let too_deep =
+            || Error::limit(format_args!("elements are nested past the limit of {MAX_DEPTH}"));
+        if depth > MAX_DEPTH {
+            return Err(too_deep());
+        }
+        if let Some(&(height, weight)) = self.known.get(&node.id().get()) {
+            return if depth + height > MAX_DEPTH + 1 {
+                Err(too_deep())
+            } else {
+                Ok((height, weight))
+            };
+        }
+        self.known.insert(node.id().get(), (0, 0));
+        let ids = node.attributes().flat_map(|attribute| {
+            let link = attribute
+                .value()
+                .strip_prefix('#')
+                .filter(|_| attribute.name() == "href" && !node.has_tag_name("a"));
+            let urls = attribute
+                .value()
+                .split("url(")
+                .skip(1)
+                .filter_map(|url| url.split_once('#')?.1.split([')', '"', '\'', ' ']).next());
+            link.into_iter().chain(urls)
+        });
+        let referred: Vec<_> = ids.filter_map(|id| self.by_id.get(id).copied()).collect();
+        let (mut height, mut weight) = (1, u64::from(!node.has_tag_name("stop")));
+        for next in node.children().filter(Node::is_element).chain(referred) {
+            let (below, more) = self.weigh(next, depth + 1)?;
+            (height, weight) = (height.max(below + 1), weight + more);
+            if weight > MAX_ELEMENTS {
+                return Err(Error::limit(format_args!(
+                    "the number of elements is over the limit of {MAX_ELEMENTS}"
+                )));
+            }
+        }
+        self.known.insert(node.id().get(), (height, weight));
+        Ok((height, weight))
+    }
+}
+
+pub fn parse(text: &str) -> Result<Document<'_>> {
+    use resvg::usvg::roxmltree::Error as Xml;
+    check_entities(text.as_bytes())?;
+    let options = ParsingOptions {
+        allow_dtd: true,
+        nodes_limit: 4 * MAX_ELEMENTS as u32,
+        ..ParsingOptions::default()
+    };
+    let document = Document::parse_with_options(text, options).map_err(|error| match error {
+        Xml::EntityReferenceLoop(_) => too_many_entities(),
+        Xml::NodesLimitReached => {
+            Error::limit(format_args!("the number of elements is over the limit of {MAX_ELEMENTS}"))
+        }
+        _ => Error::corrupt(format_args!("the XML is malformed: {error}")),
+    })?;
+    let by_id =
+        document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
+    let (_, weight) = Weigher { by_id, known: HashMap::new() }.weigh(document.root_element(), 1)?;
+    memory::ensure_available(weight * 1024)?;
+    Ok(document)
+}
