@@ -1,6 +1,7 @@
 //! Image file formats, each behind [`Codec`] and listed in [`FORMATS`]. Knows nothing of Tcl.
 #![forbid(unsafe_code)]
 
+mod canvas;
 mod common;
 mod contract;
 mod deflate;
