@@ -111,16 +111,14 @@ fn a_file_cut_anywhere_plays_its_whole_frames_or_is_refused() {
 }
 
 #[test]
-fn any_altered_byte_gives_frames_or_an_error_with_a_message() {
+fn an_altered_byte_costs_no_earlier_frame() {
     let (_, file) = sample();
     for (at, byte) in (0..file.len()).flat_map(|at| [0, 1, 0x7f, 0x80, 0xff].map(|byte| (at, byte)))
     {
         let mut file = file.clone();
         file[at] = byte;
-        match decode_all(&file, 1 << 20) {
-            Ok(count) => assert!(count <= 5),
-            Err(error) => assert!(!error.message.is_empty()),
-        }
+        let earlier = (at.saturating_sub(240) / 24).min(5);
+        assert!(decode_all(&file, 1 << 20).unwrap_or(0) >= earlier, "{byte} at {at}");
     }
 }
 

@@ -40,7 +40,8 @@ fn show(interp: &Interp, camera: &Camera, photo: &Obj, grey: bool) -> Result<Obj
     if grey {
         let mut image = Image::new(turned.width(), turned.height())?;
         for (to, &from) in image.pixels_mut().iter_mut().zip(turned.pixels()) {
-            *to = (u32::from(luma(from)) * 0x01_0101 | 0xff << 24).to_le_bytes();
+            let grey = luma(from);
+            *to = [grey, grey, grey, 0xff];
         }
         photo.put(image.view(), OPAQUE)?;
     } else {
