@@ -112,8 +112,8 @@ impl Gain {
 
 /// The function from a sample to its 8-bit level. A sample that is not a number is black.
 pub struct Curve {
-    low: f64,
-    span: f64,
+    factor: f64,
+    offset: f64,
     /// Whole-number samples are stretched to this, their greatest value, and then cut short.
     full: Option<f64>,
     /// The gamma curve at 256 points, and the last once more.
@@ -124,27 +124,30 @@ impl Curve {
     /// `bits` is the size of whole-number samples, and `None` for real ones.
     pub fn new(bounds: Bounds, bits: Option<u32>, gamma: f64) -> Self {
         let point = |k: usize| (k.min(255) as f64 / 255.0).powf(1.0 / gamma);
+        let full = bits.map(|bits| ((1u64 << bits) - 1) as f64);
+        let factor = full.unwrap_or(1.0) / (bounds.high - bounds.low);
         Self {
-            low: bounds.low,
-            span: bounds.high - bounds.low,
-            full: bits.map(|bits| ((1u64 << bits) - 1) as f64),
+            factor,
+            offset: -bounds.low * factor,
+            full,
             gamma: (gamma != 1.0).then(|| Box::new(std::array::from_fn(point))),
         }
     }
 
     #[inline]
     pub fn level(&self, sample: f64) -> u8 {
-        let stretched = |full: f64| (sample - self.low) * full / self.span;
+        let stretched = sample * self.factor + self.offset;
         // Casts round down and saturate, which does the clamping.
         let Some(table) = &self.gamma else {
             return match self.full {
-                Some(full) => (stretched(full) * (256.0 / (full + 1.0))) as u8,
-                None => (stretched(255.0) + 0.5) as u8,
+                Some(full) => (stretched * (256.0 / (full + 1.0))) as u8,
+                // Single precision breaks ties as Img does.
+                None => (f64::from(stretched as f32) * 255.0 + 0.5) as u8,
             };
         };
         let position = match self.full {
-            Some(full) => f64::from(stretched(full) as u32) * 255.0 / full,
-            None => stretched(255.0),
+            Some(full) => f64::from(stretched as u32) * 255.0 / full,
+            None => stretched * 255.0,
         };
         let position = position.clamp(0.0, 255.0);
         let below = usize::from(position as u8);

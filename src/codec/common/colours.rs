@@ -79,6 +79,13 @@ impl Census {
         Ok(Some(census))
     }
 
+    /// Numbers the colours anew, after their order was changed.
+    pub fn renumber(&mut self) {
+        for (number, &colour) in (0..).zip(&self.colours) {
+            self.numbers.entry(u32::from_ne_bytes(colour)).and_modify(|old| *old = number);
+        }
+    }
+
     /// The number of a colour that was counted.
     #[inline]
     pub fn number(&self, colour: Rgba) -> usize {

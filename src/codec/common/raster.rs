@@ -1,11 +1,11 @@
 //! Rows of equal length, read in bands that stay in the cache.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
 use super::{Layout, Reading, Unpack};
 use crate::codec::{Error, Result, Source, limits};
 use crate::pixels::parallel::Threads;
+use crate::pixels::relay::{self, Stage};
 use crate::pixels::{Rect, Rgba, ViewMut, memory};
 
 /// How much of a file is converted at a time.
@@ -124,7 +124,7 @@ impl Raster {
             stream.skip(std::mem::replace(&mut padding, (self.stride - self.row_len) as u64))?;
             stream.fill(&mut bytes[..self.span(rows) as usize])
         };
-        relay(reading.threads(), bands, self.stride, produce, |bytes, mut band| {
+        in_turns(reading.threads(), bands, self.stride, produce, |bytes, mut band| {
             let rows = self.split(bytes, band.height());
             rows.zip(band.rows()).for_each(|(from, to)| convert(from, to));
         })
@@ -152,27 +152,20 @@ pub fn for_bands<S: Default>(
 ///
 /// Threads take turns to produce, in order, so one decompresses while another converts and faults
 /// in the photo's pages.
-pub fn relay(
+pub fn in_turns(
     threads: Threads,
     bands: Vec<ViewMut<'_>>,
     row_len: usize,
     produce: impl FnMut(usize, &mut [u8]) -> Result<()> + Send,
     consume: impl Fn(&mut [u8], ViewMut<'_>) + Sync,
 ) -> Result<()> {
-    let turns = 0..bands.len();
-    let shared = Mutex::new((Some(bands.into_iter()), produce));
-    threads.try_for_each(turns, |scratch: &mut Vec<u8>, _| -> std::result::Result<(), Error> {
-        let mut guard = shared.lock().unwrap_or_else(PoisonError::into_inner);
-        // The bands are put back only on success, so that nobody goes on after a failure.
-        let Some(mut bands) = guard.0.take() else { return Ok(()) };
-        let Some(band) = bands.next() else { return Ok(()) };
+    let producer = Stage::new(produce);
+    relay::run(threads, bands.into_iter(), |scratch: &mut Vec<u8>, ticket, band| {
         let len = band.height().saturating_mul(row_len);
         if scratch.len() < len {
-            *scratch = memory::zeroed(len)?;
+            *scratch = memory::zeroed(len).map_err(Error::from)?;
         }
-        (guard.1)(band.height(), &mut scratch[..len])?;
-        guard.0 = Some(bands);
-        drop(guard);
+        ticket.pass(&producer, |produce| produce(band.height(), &mut scratch[..len]))?;
         consume(&mut scratch[..len], band);
         Ok(())
     })

@@ -57,7 +57,12 @@ fn bitmap(picture: View<'_>, with_alpha: bool, options: &WriteOptions) -> Result
     let row_len = width * bits / 8;
     let shape = (row_len.next_multiple_of(4), true);
     let colours = write::plain(&header, picture, shape, options, |row, to| match &census {
-        Some(census) => store_indices(row, census, entry, to),
+        Some(census) => {
+            store_indices(row, census, entry, to);
+            // Img finds black in the last entry, if that is unused, and scripts compare the bytes.
+            let blacks = to.iter_mut().zip(row).filter(|(_, pixel)| pixel[..3] == [0; 3]);
+            blacks.filter(|_| census.colours.len() < 256).for_each(|(index, _)| *index = 255);
+        }
         None => write::store(row, bits / 8, &mut to[..row_len], swapped),
     })?;
     let shape = (width.div_ceil(32) * 4, true);

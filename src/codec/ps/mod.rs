@@ -91,15 +91,15 @@ impl Picture for Drawing {
         let (right, top) =
             (pixels(frame.x + frame.width, dpi.0), pixels(frame.y + frame.height, dpi.1));
         let margin = right.saturating_mul(top) - width as i64 * height as i64;
-        let page = if frame.x >= 0 && frame.y >= 0 && margin <= MAX_MARGIN {
-            sides(right, top)?
+        let (page, x) = if frame.x >= 0 && frame.y >= 0 && margin <= MAX_MARGIN {
+            let x = pixels(frame.x, dpi.0);
+            (sides(right.max(x + width as i64), top)?, x as usize)
         } else {
             job.origin = Some((frame.x, frame.y));
-            (width, height)
+            ((width, height), 0)
         };
         job.size = Some(page);
-        let x = if job.origin.is_some() { 0 } else { pixels(frame.x, dpi.0) as usize };
-        Ok(Self { job, area: Rect { x: x.min(page.0 - width), y: 0, width, height } })
+        Ok(Self { job, area: Rect { x, y: 0, width, height } })
     }
 
     fn info(&self) -> Info {

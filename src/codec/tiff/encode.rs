@@ -134,13 +134,8 @@ impl<'a> Page<'a> {
                     },
                 );
             }
-            Compression::Lzw => {
-                let mut data = Vec::new();
-                self.transform(picture, row_len, differences, &mut data)?;
-                lzw::pack(&data)?
-            }
-            Compression::Deflate => self.deflated(row_len, differences)?,
-            Compression::PixarLog => self.deflated(row_len * 2, |row, to| {
+            Compression::Lzw | Compression::Deflate => self.in_pieces(row_len, differences)?,
+            Compression::PixarLog => self.in_pieces(row_len * 2, |row, to| {
                 pixarlog::differences(row, channels, options.byte_order, to);
             })?,
             Compression::Jpeg => {
@@ -156,33 +151,28 @@ impl<'a> Page<'a> {
         Ok(bytes)
     }
 
-    /// Appends the `len` bytes that `change` makes of each row's samples.
-    fn transform(
-        &self,
-        rows: View<'_>,
-        len: usize,
-        change: impl Fn(&[u8], &mut [u8]),
-        data: &mut Vec<u8>,
-    ) -> Result<()> {
-        let mut samples = memory::zeroed(rows.width() * self.channels)?;
-        memory::reserve(data, len * rows.height())?;
-        for row in rows.rows() {
-            self.store(row, &mut samples);
-            let start = data.len();
-            data.resize(start + len, 0);
-            change(&samples, &mut data[start..]);
-        }
-        Ok(())
-    }
-
-    fn deflated(&self, len: usize, change: impl Fn(&[u8], &mut [u8]) + Sync) -> Result<Vec<u8>> {
+    /// Compresses the `len` bytes that `change` makes of each row's samples.
+    fn in_pieces(&self, len: usize, change: impl Fn(&[u8], &mut [u8]) + Sync) -> Result<Vec<u8>> {
         let (width, height) = (self.picture.width(), self.picture.height());
         let rows = deflate::PIECE_LEN.div_ceil(len);
-        let threads = self.options.threads.for_pixels(width * height);
-        deflate::zlib_pieces(height.div_ceil(rows), threads, |index, data| {
-            let piece = self.picture.crop(Rect { x: 0, y: index * rows, width, height: rows });
-            self.transform(piece, len, &change, data)
-        })
+        let fill = |index: usize, data: &mut Vec<u8>| {
+            let mut samples = memory::zeroed(width * self.channels)?;
+            memory::reserve(data, len * rows)?;
+            for row in self.picture.crop(Rect { x: 0, y: index * rows, width, height: rows }).rows()
+            {
+                self.store(row, &mut samples);
+                let start = data.len();
+                data.resize(start + len, 0);
+                change(&samples, &mut data[start..]);
+            }
+            Ok(())
+        };
+        let (count, threads) =
+            (height.div_ceil(rows), self.options.threads.for_pixels(width * height));
+        match self.compression {
+            Compression::Lzw => lzw::pack(count, threads, fill),
+            _ => deflate::zlib_pieces(count, threads, fill),
+        }
     }
 
     fn fields(&self, offset: u32, len: u32) -> Vec<Field> {

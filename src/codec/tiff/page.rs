@@ -10,7 +10,7 @@ use super::predictor::Predictor;
 use super::samples::Samples;
 use crate::codec::Result;
 use crate::codec::common::Reading;
-use crate::codec::common::raster::{band_rows, relay, share_rows};
+use crate::codec::common::raster::{band_rows, in_turns, share_rows};
 use crate::pixels::parallel::Threads;
 use crate::pixels::{Rect, ViewMut};
 
@@ -108,7 +108,7 @@ impl Page {
             let planes = bytes.chunks_mut(rows * self.row_len);
             streams.iter_mut().zip(planes).try_for_each(|(stream, plane)| stream.fill(plane))
         };
-        relay(threads, bands, all_planes, produce, |bytes, mut band| {
+        in_turns(threads, bands, all_planes, produce, |bytes, mut band| {
             bytes.chunks_mut(self.row_len).for_each(|row| self.predictor.undo(row));
             let plane_len = band.height() * self.row_len;
             for (y, to) in band.rows().enumerate() {

@@ -17,10 +17,30 @@ fn put_code(number: usize, to: &mut [u8]) {
     to.iter_mut().enumerate().for_each(|(place, to)| *to = DIGITS[number >> (6 * place) & 63]);
 }
 
+/// Img lists colours as they lie in a Tcl hash table. Doing the same keeps its files unchanged
+/// when they are written again.
+fn order_as_img(colours: &mut [Rgba]) {
+    // The table has 4, 16, 64... buckets, and grows when it holds three colours for each.
+    for bits in (2..=24).step_by(2) {
+        let (count, full) = (colours.len(), 3 << bits);
+        let held = &mut colours[..count.min(full)];
+        held.reverse();
+        held.sort_by_key(|&[r, g, b, _]| {
+            u32::from_le_bytes([r, g, b, 0]).wrapping_mul(1_103_515_245) << 2 >> (32 - bits)
+        });
+        if count < full {
+            break;
+        }
+    }
+}
+
 pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
     let (width, height) = (picture.width(), picture.height());
     let visible = picture.rows().flatten().filter(|pixel| pixel[3] != 0);
-    let census = Census::of(visible.map(|&pixel| opaque(pixel)), usize::MAX)?.unwrap_or_default();
+    let mut census =
+        Census::of(visible.map(|&pixel| opaque(pixel)), usize::MAX)?.unwrap_or_default();
+    order_as_img(&mut census.colours);
+    census.renumber();
     let count = census.colours.len();
     let code_len = (count.saturating_sub(1).max(1).ilog2() / 6 + 1) as usize;
     let values = Values { width, height, colours: count + 1, code_len };

@@ -1,17 +1,12 @@
-//! LZW, in TIFF 6's form and in the older one that is like GIF's.
-//!
 //! Every entry of the table is a string that was put out earlier, and one more byte. So the
 //! decoder keeps its output since the last clear code, and an entry is just a place in that: a
 //! code costs one block copy, where a chain of prefixes would cost a load for each byte.
 
-use super::Stream;
+use super::{CLEAR, CODES, END};
 use crate::codec::common::{Input, Unpack};
+use crate::codec::tiff::compression::Stream;
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
-
-const CLEAR: usize = 256;
-const END: usize = 257;
-const CODES: usize = 4096;
 
 /// Strings are copied in blocks of this size.
 const BLOCK: usize = 16;
@@ -156,12 +151,4 @@ impl<const OLD: bool> Unpack for Lzw<'_, OLD> {
         }
         Ok(())
     }
-}
-
-pub fn pack(data: &[u8]) -> Result<Vec<u8>> {
-    // At worst every byte becomes a code of twelve bits.
-    let mut bytes = memory::with_capacity(data.len() / 2 * 3 + data.len() / 256 + 8192)?;
-    let mut encoder = weezl::encode::Encoder::with_tiff_size_switch(weezl::BitOrder::Msb, 8);
-    encoder.into_vec(&mut bytes).encode_all(data).status.map_err(Error::corrupt)?;
-    Ok(bytes)
 }
