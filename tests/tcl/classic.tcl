@@ -18,13 +18,20 @@ proc pixelsOf {args} {
     try {ferrotype pixels $photo} finally {image delete $photo}
 }
 
-# Writes a random picture. Returns how far ImageMagick's reading and our own are from it.
+# Writes a random picture. Returns how far another program's reading and our own are from it.
 proc writtenError {format extension {alphas 255} {colours 400}} {
     set rgba [randomPixels 67 41 $alphas $colours]
     set path [scratchFile written.$extension]
     [photoOf 67 41 $rgba] write $path -format $format
     deletePhotos
-    lmap actual [list [magickPixels $path] [pixelsOf -file $path]] {
+    if {$extension eq "sun"} {
+        # ImageMagick misreads run-length Sun rasters, whoever wrote them.
+        exec ffmpeg -v error -y -c:v sunrast -f image2 -i $path -pix_fmt rgba [scratchFile other.png]
+        set other [magickPixels [scratchFile other.png]]
+    } else {
+        set other [magickPixels $path]
+    }
+    lmap actual [list $other [pixelsOf -file $path]] {
         lindex [difference $actual $rgba] 0
     }
 }
@@ -47,7 +54,7 @@ proc disagreement {script} {
         foreach name {few many} {image create photo $name -file $name.png}
         foreach name {Img img::raw img::dted img::flir img::ps} {package require $name}
     }
-    set results [lmap with {img ferrotype} {regsub -all { +} [fresh $prelude\n$script $with] { }}]
+    set results [lmap with {img ferrotype} {regsub -all { +(?=[ :])} [fresh $prelude\n$script $with] {}}]
     expr {[lindex $results 0] eq [lindex $results 1] ? {} : $results}
 }
 

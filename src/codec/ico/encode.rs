@@ -31,7 +31,8 @@ pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> 
         bytes[HEADER_LEN + index * ENTRY_LEN..][..ENTRY_LEN].copy_from_slice(&entry);
         write::append(&mut bytes, &bitmap)?;
         if index == 0 {
-            report = Entry::parse(&entry).report(index, pictures.len());
+            let colours = if bits == 8 { 256 } else { 0 };
+report = Entry { colours, ..Entry::parse(&entry) }.report(index, pictures.len());
         }
     }
     Ok(Encoded { bytes, report })
