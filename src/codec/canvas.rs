@@ -52,5 +52,7 @@ impl Canvas {
 
 /// The size that holds every one of `pictures`.
 pub fn size_for(pictures: &[View<'_>]) -> (usize, usize) {
-    pictures.iter().fold((0, 0), |(w, h), picture| (w.max(picture.width()), h.max(picture.height())))
+    pictures
+        .iter()
+        .fold((0, 0), |(w, h), picture| (w.max(picture.width()), h.max(picture.height())))
 }

@@ -12,6 +12,7 @@ mod info;
 pub mod limits;
 pub mod options;
 mod plan;
+mod prefix_code;
 mod source;
 mod table;
 

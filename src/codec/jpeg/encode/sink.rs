@@ -1,10 +1,7 @@
 //! Where coded symbols go: into a count, to fit a Huffman table, or into bits.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use crate::codec::Result;
 use crate::codec::jpeg::huffman::codes;
+use crate::codec::{Result, prefix_code};
 use crate::pixels::memory;
 
 /// DC for luma and chroma, then AC for the same.
@@ -33,40 +30,15 @@ impl Sink for Counts {
 
 /// The best table for these counts, as a file holds it (annex K.2). Empty if all are zero.
 pub fn fitted_table(counts: &[u64; 256]) -> Vec<u8> {
-    let mut symbols: Vec<u8> =
-        (0..=255).filter(|&symbol| counts[usize::from(symbol)] > 0).collect();
-    if symbols.is_empty() {
+    if counts.iter().all(|&count| count == 0) {
         return Vec::new();
     }
-    symbols.sort_by_key(|&symbol| Reverse(counts[usize::from(symbol)]));
-    // One more leaf takes the code of all ones, which no symbol may have.
-    let weights = symbols.iter().map(|&symbol| counts[usize::from(symbol)]).chain([0]);
-    let mut heap: BinaryHeap<_> = weights.zip(0..).map(Reverse).collect();
-    let mut parents = vec![0; heap.len()];
-    while let (Some(Reverse(a)), Some(Reverse(b))) = (heap.pop(), heap.pop()) {
-        (parents[a.1], parents[b.1]) = (parents.len(), parents.len());
-        heap.push(Reverse((a.0 + b.0, parents.len())));
-        parents.push(0);
-    }
-    let mut per_length = [0u32; 258];
-    for leaf in 0..=symbols.len() {
-        let path =
-            std::iter::successors(Some(leaf), |&node| Some(parents[node]).filter(|&up| up > 0));
-        per_length[path.count() - 1] += 1;
-    }
-    for long in (17..per_length.len()).rev() {
-        while per_length[long] > 0 {
-            let short = (1..long - 1).rfind(|&len| per_length[len] > 0).unwrap_or(1);
-            per_length[long] -= 2;
-            per_length[long - 1] += 1;
-            per_length[short] -= 1;
-            per_length[short + 1] += 2;
-        }
-    }
-    if let Some(longest) = per_length.iter_mut().rfind(|count| **count > 0) {
-        *longest -= 1;
-    }
-    per_length[1..=16].iter().map(|&count| count as u8).chain(symbols).collect()
+    // One more symbol takes the code of all ones, which no real one may have.
+    let counts: [u64; 257] = std::array::from_fn(|at| counts.get(at).map_or(1, |count| 2 * count));
+    let lengths = prefix_code::lengths(&counts, 16);
+    let of_length = |len: u8| (0..=255).filter(move |&symbol| lengths[usize::from(symbol)] == len);
+    let per_length = (1..=16).map(|len| of_length(len).count() as u8);
+    per_length.chain((1..=16).flat_map(of_length)).collect()
 }
 
 /// For each table and symbol: the code, above 8 bits for its length.

@@ -1,0 +1,102 @@
+//! Deflate on several threads, for PNG and TIFF.
+
+mod block;
+mod matches;
+
+use zlib_rs::adler32::{adler32, adler32_combine};
+use zlib_rs::{Deflate, DeflateFlush};
+
+use self::matches::Packer;
+use super::{Error, Result};
+use crate::pixels::memory;
+use crate::pixels::parallel::Threads;
+use crate::pixels::relay::{self, Stage};
+
+/// A good length for one piece: it stays in the cache, and the seams cost next to nothing.
+pub const PIECE_LEN: usize = 1 << 18;
+
+const SMALL_PIECE_LEN: usize = 1 << 15;
+
+/// Filtered rows of pixels.
+#[derive(Default)]
+pub struct Rows {
+    pub bytes: Vec<u8>,
+    /// Where each row's first pixel is.
+    pub starts: Vec<usize>,
+}
+
+/// One zlib stream of `count` pieces, each of which `fill` appends to an empty buffer.
+///
+/// The pieces are made and packed on several threads, so the whole input never has to exist.
+pub fn zlib_pieces(
+    count: usize,
+    threads: Threads,
+    fill: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+) -> Result<Vec<u8>> {
+    join(count, threads, |index, data: &mut Vec<u8>, packed| {
+        data.clear();
+        fill(index, data)?;
+        *packed = general(data, 2, index + 1 == count)?;
+        Ok(data)
+    })
+}
+
+/// As [`zlib_pieces`], but several times faster and tighter, for filtered pixels of `unit` bytes.
+pub fn zlib_rows(
+    count: usize,
+    unit: usize,
+    threads: Threads,
+    fill: impl Fn(usize, &mut Rows) -> Result<()> + Sync,
+) -> Result<Vec<u8>> {
+    join(count, threads, |index, (rows, packer): &mut (Rows, Packer), packed| {
+        rows.bytes.clear();
+        rows.starts.clear();
+        fill(index, rows)?;
+        packer.pack(rows, unit, index + 1 == count, packed)?;
+        // On drawings, which it gets through quickly, a thorough search often does better still.
+        if packer.repeated > rows.bytes.len() / 2 || rows.bytes.len() < SMALL_PIECE_LEN {
+            let other = general(&rows.bytes, 6, index + 1 == count)?;
+            if other.len() < packed.len() {
+                *packed = other;
+            }
+        }
+        Ok(&rows.bytes)
+    })
+}
+
+/// Whole bytes of deflate blocks, by zlib's method at one of its levels.
+fn general(data: &[u8], level: i32, last: bool) -> Result<Vec<u8>> {
+    let mut packed = memory::zeroed(zlib_rs::compress_bound(data.len()) + 16)?;
+    let mut stream = Deflate::new(level, false, 15);
+    let flush = if last { DeflateFlush::Finish } else { DeflateFlush::SyncFlush };
+    stream.compress(data, &mut packed, flush).map_err(|error| Error::request(error.as_str()))?;
+    packed.truncate(stream.total_out() as usize);
+    Ok(packed)
+}
+
+/// Strings together the pieces that `pack` makes. It returns what it packed, for the checksum.
+fn join<S: Default>(
+    count: usize,
+    threads: Threads,
+    pack: impl for<'s> Fn(usize, &'s mut S, &mut Vec<u8>) -> Result<&'s [u8]> + Sync,
+) -> Result<Vec<u8>> {
+    const HEADER: [u8; 2] = [0x78, 0x5e];
+    const EMPTY_LAST_BLOCK: [u8; 2] = [3, 0];
+    let stream = Stage::new((HEADER.to_vec(), 1));
+    relay::run(threads, 0..count, |(scratch, packed): &mut (S, Vec<u8>), ticket, index| {
+        let data = pack(index, scratch, packed)?;
+        let own = adler32(1, data);
+        ticket.pass(&stream, |(out, checksum)| {
+            memory::reserve(out, packed.len() + 4)?;
+            out.extend_from_slice(packed);
+            *checksum = adler32_combine(*checksum, own, data.len() as u64);
+            Ok::<(), Error>(())
+        })
+    })?;
+    let (mut out, checksum) = stream.into_inner();
+    if count == 0 {
+        out.extend(EMPTY_LAST_BLOCK);
+    }
+    out.extend(checksum.to_be_bytes());
+    Ok(out)
+}

@@ -1,0 +1,113 @@
+//! From stored samples to RGBA pixels.
+
+use super::chunks::Contents;
+use super::header::{Colour, Header};
+use crate::codec::ReadOptions;
+use crate::pixels::{Rgba, rows};
+
+type Curve = [u8; 256];
+
+pub struct Expander {
+    header: Header,
+    /// For pixels of one sample and at most 8 bits.
+    palette: Option<Box<[Rgba; 256]>>,
+    /// The stored bytes of the one colour that is transparent; empty if none is.
+    key: Vec<u8>,
+    /// What the options do to colours and to alpha, if anything.
+    curves: Option<Box<(Curve, Curve)>>,
+}
+
+impl Expander {
+    pub fn new(contents: &Contents, options: &ReadOptions) -> Self {
+        let (header, transparency) = (contents.header, &contents.transparency);
+        let palette = match (header.colour, header.depth) {
+            (Colour::Indexed, _) => {
+                let mut palette = Box::new([[0, 0, 0, 0xff]; 256]);
+                rows::from_rgb(&contents.palette, &mut palette[..]);
+                palette.iter_mut().zip(transparency).for_each(|(entry, &alpha)| entry[3] = alpha);
+                Some(palette)
+            }
+            (Colour::Grey, depth @ ..=8) => {
+                let most = (1 << depth) - 1;
+                let clear = transparency.get(1).map(|&grey| usize::from(grey));
+                Some(Box::new(std::array::from_fn(|index| {
+                    let grey = (index * 255 / most) as u8;
+                    [grey, grey, grey, if clear == Some(index) { 0 } else { 0xff }]
+                })))
+            }
+            _ => None,
+        };
+        let key = match header.depth {
+            16 => transparency.clone(),
+            _ => transparency.iter().skip(1).step_by(2).copied().collect(),
+        };
+        Self { header, palette, key, curves: curves(contents, options) }
+    }
+
+    pub fn row(&self, from: &[u8], to: &mut [Rgba]) {
+        let Header { colour, depth, .. } = self.header;
+        match (&self.palette, colour, depth) {
+            (Some(palette), _, 8) => rows::from_palette(from, palette, to),
+            (Some(palette), ..) => {
+                for (to, &byte) in to.chunks_mut(8 / depth).zip(from) {
+                    for (at, to) in to.iter_mut().enumerate() {
+                        *to = palette[usize::from(byte << (at * depth) >> (8 - depth))];
+                    }
+                }
+            }
+            (_, Colour::Rgba, 8) => to.as_flattened_mut().copy_from_slice(from),
+            (_, Colour::Rgb, 8) => rows::from_rgb(from, to),
+            (_, _, 8) => spread(from, to, |[grey, alpha]| [grey, grey, grey, alpha]),
+            (_, Colour::Grey, _) => spread::<2>(from, to, |p| [0, 0, 0, 1].map(|c| narrow(&p, c))),
+            (_, Colour::GreyAlpha, _) => {
+                spread::<4>(from, to, |p| [0, 0, 0, 1].map(|c| narrow(&p, c)))
+            }
+            (_, Colour::Rgb, _) => spread::<6>(from, to, |p| [0, 1, 2, 3].map(|c| narrow(&p, c))),
+            _ => spread::<8>(from, to, |p| [0, 1, 2, 3].map(|c| narrow(&p, c))),
+        }
+        if self.palette.is_none() && !self.key.is_empty() {
+            for (to, from) in to.iter_mut().zip(from.chunks_exact(self.key.len())) {
+                if from.iter().eq(&self.key) {
+                    to[3] = 0;
+                }
+            }
+        }
+        if let Some((colour, alpha)) = self.curves.as_deref() {
+            for pixel in to {
+                let [r, g, b, a] = pixel.map(usize::from);
+                *pixel = [colour[r], colour[g], colour[b], alpha[a]];
+            }
+        }
+    }
+}
+
+fn spread<const N: usize>(from: &[u8], to: &mut [Rgba], convert: impl Fn([u8; N]) -> Rgba) {
+    to.iter_mut().zip(from.as_chunks().0).for_each(|(to, &from)| *to = convert(from));
+}
+
+/// A 16-bit channel rounded to 8 bits. One that the pixel lacks is its alpha, so opaque.
+#[inline(always)]
+fn narrow(pixel: &[u8], channel: usize) -> u8 {
+    let sample =
+        pixel.as_chunks().0.get(channel).map_or(u16::MAX, |&bytes| u16::from_be_bytes(bytes));
+    ((u32::from(sample) * 255 + 32895) >> 16) as u8
+}
+
+/// What multiplies every alpha. As in Img, nothing does once a file's own alpha is dropped.
+pub fn alpha_scale(contents: &Contents, options: &ReadOptions) -> f64 {
+    let applies = options.with_alpha || !contents.has_alpha();
+    options.alpha_scale.filter(|_| applies).map_or(1.0, |scale| scale.clamp(0.0, 1.0))
+}
+
+fn curves(contents: &Contents, options: &ReadOptions) -> Option<Box<(Curve, Curve)>> {
+    let gamma =
+        Some(options.mapping.gamma).filter(|&gamma| gamma > 0.0 && !contents.srgb).unwrap_or(1.0);
+    let (scale, drops_alpha) =
+        (alpha_scale(contents, options), contents.has_alpha() && !options.with_alpha);
+    (gamma != 1.0 || scale != 1.0 || drops_alpha).then(|| {
+        Box::new((
+            std::array::from_fn(|c| (255.0 * (c as f64 / 255.0).powf(1.0 / gamma)).round() as u8),
+            std::array::from_fn(|a| if drops_alpha { 0xff } else { (a as f64 * scale) as u8 }),
+        ))
+    })
+}
