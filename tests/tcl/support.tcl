@@ -122,14 +122,18 @@ proc difference {actual expected} {
 }
 
 # Runs a script in a new process, and returns what it prints and then its result.
-# `with` is ferrotype, img for the real Img, or bare for neither; `shell` is wish or tclsh.
+# `with` is ferrotype, img for the real Img, bare for neither, or none to leave auto_path
+# alone. `shell` is wish or tclsh.
 proc fresh {script {with ferrotype} {shell wish}} {
     switch $with {
         ferrotype {set path $::auto_path}
         img {set path [list $::env(FERROTYPE_REAL_IMG) {*}$::plainPath]}
         bare {set path $::plainPath}
     }
-    set prelude [list set auto_path $path]\n[list cd $::scratch]\n
+    set prelude [list cd $::scratch]\n
+    if {$with ne "none"} {
+        append prelude [list set auto_path $path]\n
+    }
     foreach name {outcome sizeOf asBytes readBytes} {
         append prelude [list proc $name [info args $name] [info body $name]] \n
     }

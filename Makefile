@@ -1,0 +1,112 @@
+# See README.md. Each target installs the Debian packages that it needs.
+
+PREFIX ?= /usr/local
+# A folder that this system's Tcl searches.
+TCLDIR ?= $(PREFIX)/lib$(if $(wildcard /etc/debian_version),$(if $(filter /usr/local,$(PREFIX)),/tcltk))
+CARGO_TARGET_DIR ?= target
+
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+SYSTEM := $(shell uname -s | sed 's/MINGW.*/windows/; s/MSYS.*/windows/; s/Darwin/macos/; s/Linux/linux/')
+LIBRARY := $(if $(filter windows,$(SYSTEM)),ferrotype.dll,libferrotype.$(if $(filter macos,$(SYSTEM)),dylib,so))
+BUILT := $(CARGO_TARGET_DIR)/release
+FOLDER := ferrotype$(VERSION)
+PACKAGE := target/package/$(FOLDER)
+ARCHIVE := target/dist/ferrotype-$(VERSION)-$(SYSTEM)-$(shell uname -m).tar.gz
+VENV := target/venv/bin
+WISH ?= wish
+PYTHON ?= python3
+
+export FERROTYPE_PACKAGE := $(CURDIR)/$(PACKAGE)
+
+.PHONY: package run install dist wheel test test-rust test-tcl test-tk9 test-python test-install \
+	test-v4l2 test-windows test-valgrind test-memory fuzz lint bench clean setup-test
+.NOTPARALLEL:
+
+package:
+	@tools/setup build
+	cargo build --release --locked
+	@rm -rf target/package
+	@mkdir -p $(PACKAGE)
+	cp $(BUILT)/$(LIBRARY) $(BUILT)/pkgIndex.tcl tcl/viewer.tcl $(PACKAGE)
+
+run: export TCLLIBPATH := {$(CURDIR)/target/package}
+run: package
+	@tools/setup run
+	@if [ -n "$$DISPLAY" ] || [ $(SYSTEM) != linux ]; then on=; else on=tools/with-display; fi; \
+	file=$${FILE:-target/sample.jpg}; \
+	{ [ -n "$$FILE" ] || $$on $(WISH) examples/sample.tcl "$$file"; } && \
+	if [ -z "$$on" ]; then $(WISH) $(PACKAGE)/viewer.tcl "$$file"; else \
+		echo "There is no display for the viewer, so converting a picture instead."; \
+		$$on $(WISH) examples/convert.tcl "$$file" target/converted.png; fi
+
+install: package
+	install -d "$(DESTDIR)$(TCLDIR)/$(FOLDER)"
+	install -m 644 $(PACKAGE)/* "$(DESTDIR)$(TCLDIR)/$(FOLDER)"
+
+dist: package
+	@command -v $(PYTHON) >/dev/null || tools/apt-install python3
+	@rm -rf target/dist/$(FOLDER) && mkdir -p target/dist
+	cp -R $(PACKAGE) target/dist
+	cp -R README.md LICENSE-MIT LICENSE-APACHE doc examples target/dist/$(FOLDER)
+	$(PYTHON) tools/licences.py target/dist/$(FOLDER)/THIRD-PARTY.txt
+	tar -czf $(ARCHIVE) -C target/dist $(FOLDER)
+	@rm -rf target/dist/$(FOLDER)
+
+wheel:
+	@tools/setup build
+	@tools/setup python
+	@rm -f target/dist/*.whl
+	$(VENV)/python -m build --no-isolation --sdist --wheel --outdir target/dist
+	$(VENV)/pip install --quiet --force-reinstall target/dist/*.whl
+
+setup-test:
+	@tools/setup test
+
+test: test-rust test-tcl test-python
+
+test-rust: setup-test package
+	cargo test --release --locked
+
+test-tcl: setup-test package
+	tests/run 8 $(SUITES)
+
+test-tk9: setup-test package
+	TK9_ROOT=$$(tools/tk9 root) cargo test --release --locked --test abi -- --include-ignored
+	tests/run 9 $(SUITES)
+
+test-python: setup-test wheel
+	tools/with-display $(VENV)/pytest python/tests
+
+test-install: setup-test dist wheel
+	tools/with-display $(VENV)/pytest tests/install
+
+test-v4l2: package
+	tests/platform/v4l2/run
+
+test-windows:
+	@tools/setup build
+	tests/platform/windows/run
+
+test-valgrind: setup-test package
+	@tools/apt-install valgrind
+	tests/memory/valgrind $(SUITES)
+
+fuzz:
+	fuzz/run $(TARGETS)
+
+lint:
+	@tools/setup build
+	@tools/setup lint
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo clippy --release --locked --no-default-features -- -D warnings
+	$(VENV)/ruff check --no-cache
+	$(VENV)/ruff format --no-cache --check
+	$(VENV)/mypy --cache-dir target/mypy
+
+bench: package wheel
+	@tools/setup bench
+	tools/with-display $(VENV)/python bench/run.py $(ONLY)
+
+clean:
+	rm -rf target

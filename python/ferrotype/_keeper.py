@@ -1,0 +1,112 @@
+"""Keeping a Tk image for as long as a widget shows it, after Python has let go of it."""
+
+import threading
+import time
+import tkinter
+from collections import deque
+
+SWEEP_MS = 400
+
+# Deletes those of the named images that nothing shows, and returns the rest. `image inuse` misses
+# the places where ttk stores only an image's name: tabs, headings, tags and styles.
+SWEEP = """names {
+    set kept {}
+    set idle {}
+    foreach name $names {
+        if {[catch {image inuse $name} used]} continue
+        if {$used} {lappend kept $name} else {dict set idle $name {}}
+    }
+    set queue [expr {[dict size $idle] ? "." : ""}]
+    for {set at 0} {$at < [llength $queue]} {incr at} {
+        set w [lindex $queue $at]
+        lappend queue {*}[winfo children $w]
+        set found {}
+        catch {
+            set style [$w cget -style]
+            if {$style eq ""} {set style [winfo class $w]}
+            lappend found {*}[ttk::style lookup $style -image] {*}[ttk::style map $style -image]
+        }
+        catch {foreach tab [$w tabs] {lappend found {*}[$w tab $tab -image]}}
+        catch {
+            foreach column [list #0 {*}[$w cget -columns]] {
+                lappend found {*}[$w heading $column -image]
+            }
+            foreach tag [$w tag names] {lappend found {*}[$w tag configure $tag -image]}
+        }
+        foreach name $found {
+            if {[dict exists $idle $name]} {
+                lappend kept $name
+                dict unset idle $name
+            }
+        }
+    }
+    image delete {*}[dict keys $idle]
+    return $kept
+}"""
+
+
+class Keeper:
+    """The images of one root window whose Python objects are gone."""
+
+    def __init__(self, root: tkinter.Misc) -> None:
+        self._tk = root.tk
+        self._thread = threading.get_ident()
+        self._tick_command = root.register(self._tick)
+        self._released: deque[str] = deque()
+        self._orphans: set[str] = set()
+        self._owned = 0
+        self._survivors = 0
+        self._swept_at = 0.0
+        self._ticking = False
+
+    @classmethod
+    def of(cls, root: tkinter.Misc) -> "Keeper":
+        keeper: Keeper | None = vars(root).get("_ferrotype_keeper")
+        if keeper is None:
+            keeper = vars(root)["_ferrotype_keeper"] = cls(root)
+        return keeper
+
+    def adopt(self, name: str) -> None:
+        """Notes a new image, and sweeps too, since a busy loop may never let the timer run."""
+        self._collect()
+        self._orphans.discard(name)
+        self._owned += 1
+        overdue = time.monotonic() - self._swept_at > SWEEP_MS / 1000
+        if overdue or len(self._orphans) > 2 * self._survivors + 2:
+            self._sweep()
+        self._schedule()
+
+    def release(self, name: str) -> None:
+        """Safe on any thread and at exit, because it does not call Tcl."""
+        self._released.append(name)
+        if threading.get_ident() != self._thread:
+            # Tcl aborts if an interpreter's last reference is dropped by another thread.
+            _PINNED[id(self._tk)] = self._tk
+
+    def _collect(self) -> None:
+        _PINNED.pop(id(self._tk), None)
+        while self._released:
+            self._orphans.add(self._released.popleft())
+            self._owned -= 1
+
+    def _sweep(self) -> None:
+        if self._orphans:
+            kept = self._tk.call("apply", SWEEP, tuple(self._orphans))
+            self._orphans = {str(name) for name in self._tk.splitlist(kept)}
+        self._survivors = len(self._orphans)
+        self._swept_at = time.monotonic()
+
+    def _schedule(self) -> None:
+        if not self._ticking and (self._owned or self._orphans):
+            self._ticking = True
+            # The command is gone once the root is destroyed.
+            self._tk.call("after", SWEEP_MS, ("catch", self._tick_command))
+
+    def _tick(self) -> None:
+        self._ticking = False
+        self._collect()
+        self._sweep()
+        self._schedule()
+
+
+_PINNED: dict[int, object] = {}
