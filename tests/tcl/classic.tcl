@@ -24,7 +24,7 @@ proc writtenError {format extension {alphas 255} {colours 400}} {
     set path [scratchFile written.$extension]
     [photoOf 67 41 $rgba] write $path -format $format
     deletePhotos
-    if {$extension eq "sun"} {
+    if {[string match {sun -compression rle*} $format]} {
         # ImageMagick misreads run-length Sun rasters, whoever wrote them.
         exec ffmpeg -v error -y -c:v sunrast -f image2 -i $path -pix_fmt rgba [scratchFile other.png]
         set other [magickPixels [scratchFile other.png]]

@@ -32,7 +32,7 @@ pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> 
         write::append(&mut bytes, &bitmap)?;
         if index == 0 {
             let colours = if bits == 8 { 256 } else { 0 };
-report = Entry { colours, ..Entry::parse(&entry) }.report(index, pictures.len());
+            report = Entry { colours, ..Entry::parse(&entry) }.report(index, pictures.len());
         }
     }
     Ok(Encoded { bytes, report })

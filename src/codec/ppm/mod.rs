@@ -42,7 +42,11 @@ impl Codec for Ppm {
         } else {
             write::plain(header.as_bytes(), picture, (width * 3, false), options, rows::to_rgb)?
         };
-        Ok(Encoded { bytes, report: Report::default() })
+        let report = Report::sized(width, height)
+            .field("Maximum value", 255)
+            .field("Number of channels", 3)
+            .field("Ascii format", yes_or_no(options.ascii));
+        Ok(Encoded { bytes, report })
     }
 }
 
@@ -98,7 +102,7 @@ impl Picture for Netpbm {
             .field("Number of channels", header.channels);
         let report = deep::map_bounds(report, &mapping, 6)
             .field("Vertical encoding", deep::scan_order_name(options.bottom_up))
-            .field("Ascii format", if header.is_plain() { "Yes" } else { "No" })
+            .field("Ascii format", yes_or_no(header.is_plain()))
             .field("Host byte order", deep::byte_order_name(ByteOrder::HOST));
         Ok(findings.add_to(report, 0))
     }
@@ -128,6 +132,10 @@ impl Netpbm {
         let raster = Raster { offset: 0, ..samples.raster };
         Samples { raster, ..*samples }.read(reading.of(&parsed), mapping, out)
     }
+}
+
+fn yes_or_no(yes: bool) -> &'static str {
+    if yes { "Yes" } else { "No" }
 }
 
 fn check(header: &Header, source: &Source<'_>) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use ferrotype::codec::ReadOptions;
 use ferrotype::codec::options::{ByteOrder, RawLayout, SampleType};
+use ferrotype::pixels::Rect;
 use ferrotype::pixels::mapping::{Mapping, Mode};
 
 use super::support::*;
@@ -59,6 +60,12 @@ fn ppm_is_scaled_by_its_maximum_where_it_is_not_stretched() {
     let pam = b"P7\nWIDTH 2\nHEIGHT 1\nDEPTH 2\nMAXVAL 1000\nTUPLTYPE GRAYSCALE_ALPHA\nENDHDR\n";
     let file = [&pam[..], &[0, 1, 0, 250, 0, 2, 0, 250]].concat();
     assert_eq!(pixels("ppm", &file), [[0, 0, 0, 63], [255, 255, 255, 63]]);
+}
+
+#[test]
+fn the_top_of_a_cut_ppm_can_be_read() {
+    let top = read_with("ppm", b"P5 1 2 255 a", &ReadOptions::default(), Some(Rect::whole(1, 1)));
+    assert_eq!(reds(top.unwrap().pixels()), *b"a");
 }
 
 #[test]
