@@ -154,8 +154,11 @@ impl Painter<'_> {
         if full_width && !tall {
             return near;
         }
-        let far_y =
-            if y % 2 == 0 { (y / 2).saturating_sub(1) } else { (y / 2 + 1).min(height - 1) };
+        let far_y = if y.is_multiple_of(2) {
+            (y / 2).saturating_sub(1)
+        } else {
+            (y / 2 + 1).min(height - 1)
+        };
         let far = if tall { plane.row(far_y, width) } else { near };
         let blend = near.iter().zip(far).map(|(&near, &far)| 3 * u16::from(near) + u16::from(far));
         row.resize(self.size.0.next_multiple_of(2), 0);

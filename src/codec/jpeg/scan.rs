@@ -64,11 +64,13 @@ enum Entropy<'a> {
     Arithmetic(Option<arithmetic::Reader<'a>>),
 }
 
+/// One block of an MCU: its part, how many that part has across and down, and its place among them.
+type Slot = (usize, (usize, usize), (usize, usize));
+
 /// Where the decoding of a scan has got to.
 pub struct Progress<'a> {
     scan: &'a Scan<'a>,
-    /// Each block of an MCU: its part, how many of that part there are across and down, its place.
-    layout: Vec<(usize, (usize, usize), (usize, usize))>,
+    layout: Vec<Slot>,
     intervals: Intervals<'a>,
     entropy: Entropy<'a>,
     dc: [i16; 4],
