@@ -124,7 +124,7 @@ impl ImageType for Pixmap {
             ("configure", [option]) => Ok(self.describe(option_index(option)?)),
             ("configure", pairs) => self.configure(tk, surface, pairs).map(|()| Obj::empty()),
             // Img's never answers: it asks for a number of words that no call can have.
-            _ => Err(wrong_args(&words[..1], "refcount")),
+            _ => Err(wrong_args(&words[..1], "")),
         }
     }
 }

@@ -7,10 +7,10 @@ use super::origin::Origin;
 use super::reading::{self, Reading};
 use super::writing::{self, Writing};
 use super::{Profile, Settings, errors, metadata, registry};
-use crate::codec::{Format, Kind, Plan, Report};
+use crate::codec::{Format, Kind, Plan, Report, Source};
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
 use crate::host::{Compose, Error, Interp, Obj, Photo, Placement, Result, is_tcl9};
-use crate::pixels::Image;
+use crate::pixels::{Image, Rect};
 
 /// Pictures up to this size are decoded before Tk is answered, so that even `-shrink` cannot cost
 /// a photo its pixels if they prove damaged. Larger ones go straight into the photo instead.
@@ -94,8 +94,13 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         let mut early = None;
         let handover = interp.state::<Handover>();
         if width * height <= EARLY_PIXELS {
-            let rendered = reading.origin.with(|source| plan.render_all(source))?;
-            early = Some(rendered.map_err(|error| reading.order.failed(error))?);
+            match reading.origin.with(|source| plan.render_all(source))? {
+                Ok(rendered) => early = Some(rendered),
+                Err(_)
+                    if matches!(input, Input::File { .. }) && has_sound_start(&reading, &plan)? => {
+                }
+                Err(error) => return Err(reading.order.failed(error)),
+            }
         }
         if matches!(input, Input::File { .. }) {
             // Tk may fail before it calls the reader, and the file must not stay open then.
@@ -157,6 +162,14 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         writing.request.write.with_alpha &= picture.alpha;
         writing.finish(interp, &[picture.view()])
     }
+}
+
+/// Tk's own readers can take the top of a damaged PPM or GIF with `-from`, so ours get to try.
+fn has_sound_start(reading: &Reading, plan: &Plan) -> Result<bool> {
+    let mut pixel = Image::new(1, 1)?;
+    let corner =
+        |source: &Source<'_>| plan.render(source, Rect::whole(1, 1), pixel.view_mut()).is_ok();
+    Ok(matches!(plan.format.name, "ppm" | "gif") && reading.origin.with(corner)?)
 }
 
 /// Has the running command end in `error`, if it turns out that no other handler wants the data.

@@ -2,6 +2,6 @@
 
 mod classic;
 mod common;
-mod modern;
+mod pixels;
 mod tiff;
 mod web;

@@ -16,10 +16,11 @@ if {[info exists env(FERROTYPE_PACKAGE)]} {
 }
 
 # An installed Img must never answer in our place.
-set plainPath [lmap dir $auto_path {
-    if {[llength [glob -nocomplain -directory $dir Img*]]} continue
-    set dir
-}]
+set plainPath [concat {*}[lmap dir $auto_path {
+    set within [glob -nocomplain -types d -directory $dir *]
+    set others [lsearch -all -inline -not -glob $within */Img*]
+    expr {$others eq $within ? [list $dir] : $others}
+}]]
 set auto_path [list $packageDir {*}$plainPath]
 
 package require tcltest 2.5

@@ -1,6 +1,6 @@
 //! Every option: its name, its value, and what it sets.
 
-use super::words::{Words, failure, invalid};
+use super::words::{Words, failure, glued, invalid};
 use super::{Direction, Request, resolution};
 use crate::codec::options::{ByteOrder, Compression, Resolution, SampleType, SvgScale};
 use crate::host::{Error, Obj, Result, Tk};
@@ -79,7 +79,8 @@ options! { w, r:
     DTED_MAX "-max" => r.read.mapping.max = elevation(w, "maximum map")?;
     MAP "-map" => r.read.mapping.mode = w.keyword(
         &[("none", Mode::None), ("minmax", Mode::MinMax), ("agc", Mode::Agc)],
-        "", "Invalid mapping mode \"{}\": must be none, minmax or agc.",
+        "Invalid mapping mode \"{}\": should be none, minmax or agc",
+        "Invalid mapping mode \"{}\": must be none, minmax or agc.",
     )?;
     NO_MAP "-nomap" => if w.boolean("nomap")? { r.read.mapping.mode = Mode::None };
     SATURATION "-saturation" => r.read.mapping.saturation = given(w.real("saturation")?);
@@ -100,7 +101,8 @@ options! { w, r:
     CHANNELS "-nchan" => [r.read.raw.channels, r.write.channels] = [channels(w)?; 2];
     RAW_BYTE_ORDER "-byteorder" => r.read.raw.byte_order = w.keyword(
         &[("Intel", ByteOrder::Little), ("Motorola", ByteOrder::Big)],
-        "", "Invalid byteorder mode \"{}\": must be Intel or Motorola.",
+        "Invalid byteorder mode \"{}\": Must be Intel or Motorola.",
+        "Invalid byteorder mode \"{}\": must be Intel or Motorola.",
     )?;
     RAW_SCAN_ORDER "-scanorder" => raw_scan_order(w, r)?;
     UNDASHED_SCAN_ORDER "scanorder" => raw_scan_order(w, r)?;
@@ -109,7 +111,8 @@ options! { w, r:
             ("double", SampleType::F64), ("float", SampleType::F32), ("int", SampleType::U32),
             ("short", SampleType::U16), ("byte", SampleType::U8),
         ],
-        "", "Invalid pixeltype mode \"{}\": must be double, float, int, short or byte.",
+        "Invalid pixel type \"{}\": should be double, float, int, short or byte",
+        "Invalid pixeltype mode \"{}\": must be double, float, int, short or byte.",
     )?;
     SKIP_BYTES "-skipbytes" => r.read.raw.skip_bytes = w.count("skipbytes")? as u64;
 
@@ -145,13 +148,13 @@ pub fn is_extra(option: &Opt) -> bool {
 }
 
 /// Settles what depends on more than one option.
-pub fn finish(request: &mut Request, format: &str, direction: Direction) -> Result<()> {
+pub fn finish(words: &Words<'_>, request: &mut Request) -> Result<()> {
     if let [Some(x), Some(y)] = request.axes {
         request.write.resolution = Some(Resolution::Dpi(x, y));
     }
     let mapping = request.read.mapping;
-    if direction == Direction::Read
-        && matches!(format, "raw" | "flir")
+    if words.direction == Direction::Read
+        && matches!(words.format, "raw" | "flir")
         && mapping.min.zip(mapping.max).is_some_and(|(min, max)| min >= max)
     {
         // The spelling is Img's, and scripts may match it.
@@ -224,6 +227,10 @@ fn channels(words: &mut Words<'_>) -> Result<usize> {
     let value = words.value()?;
     match value.to_i32(words.interp) {
         Ok(count @ 1..=4) => Ok(count as usize),
+        outcome if words.old_wording() => Err(glued(
+            outcome,
+            format!("Invalid number of channels \"{value}\": Must be either 1, 2, 3 or 4."),
+        )),
         _ => Err(failure(format_args!(
             "Invalid number of channels \"{value}\": must be 1, 2, 3 or 4."
         ))),
@@ -231,9 +238,9 @@ fn channels(words: &mut Words<'_>) -> Result<usize> {
 }
 
 fn raw_scan_order(words: &mut Words<'_>, request: &mut Request) -> Result<()> {
-    let message = "Invalid scanorder mode \"{}\": must be TopDown or BottomUp.";
-    [request.read.bottom_up, request.write.bottom_up] =
-        [words.keyword(SCAN_ORDERS, message, message)?; 2];
+    let old = "Invalid scanline order \"{}\": should be TopDown or BottomUp";
+    let new = "Invalid scanorder mode \"{}\": must be TopDown or BottomUp.";
+    [request.read.bottom_up, request.write.bottom_up] = [words.keyword(SCAN_ORDERS, old, new)?; 2];
     Ok(())
 }
 

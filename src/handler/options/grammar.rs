@@ -12,10 +12,8 @@ pub enum Stray {
     /// The same, in the words of Tk's own handler.
     Tk(&'static str),
     Ignore,
-    /// The error `invalid format`.
+    /// The error `invalid format`, unless it stands alone as the value of [`Grammar::bare`].
     Invalid,
-    /// Alone it is the index; otherwise as `Invalid`.
-    Index,
     /// It is the key of a text chunk.
     Tag,
 }
@@ -90,7 +88,7 @@ const GRAMMARS: &[Grammar] = &[
     },
     Grammar {
         formats: &["gif"],
-        read: [(&[INDEX], Stray::Index), only(&[VERBOSE, INDEX])],
+        read: [(&[INDEX], Stray::Invalid), only(&[VERBOSE, INDEX])],
         write: [IGNORED, ONLY_VERBOSE],
         ours: &[DITHER],
     },
@@ -153,7 +151,7 @@ const GRAMMARS: &[Grammar] = &[
     },
     Grammar {
         formats: &["tiff"],
-        read: [(&[INDEX], Stray::Index), only(&[VERBOSE, INDEX])],
+        read: [(&[INDEX], Stray::Invalid), only(&[VERBOSE, INDEX])],
         write: [
             only(&[TIFF_COMPRESSION, TIFF_BYTE_ORDER]),
             only(&[VERBOSE, TIFF_COMPRESSION, TIFF_BYTE_ORDER, RESOLUTION, X_RESOLUTION, Y_RESOLUTION]),

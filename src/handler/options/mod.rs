@@ -60,7 +60,7 @@ pub fn parse(
     }
     let grammar = Grammar::of(format);
     let (own, stray) = grammar.dialect(settings, direction);
-    let mut words = Words::new(interp, settings, format, &items[1..]);
+    let mut words = Words::new(interp, settings, format, direction, &items[1..]);
     // Img 1.4 words any slip in these formats' options as a fault of the whole value.
     let whole = || words::failure(format_args!("invalid format: \"{value}\""));
 
@@ -70,12 +70,11 @@ pub fn parse(
         let find =
             |options: &[&'static Opt]| matching_name(&word, &names(options)).map(|at| options[at]);
         let elsewhere = || grammar.all_lists(direction).find_map(find).filter(|_| !ambiguous);
-        if let Some(option) = find(own).or_else(elsewhere) {
+        // Where Img 1.4 lets an option's name be left out, a lone word is always the value.
+        let is_lone =
+            items.len() == 2 && stray == Stray::Invalid && grammar.bare(direction).is_some();
+        if let Some(option) = find(own).or_else(elsewhere).filter(|_| !is_lone) {
             words.begin(option.name, true);
-            if stray == Stray::Index && items.len() == 2 {
-                // There a lone word is the index, whatever it looks like.
-                Obj::from(word).to_i32(interp)?;
-            }
             match (option.parse)(&mut words, &mut request) {
                 Err(_) if stray == Stray::Ignore && !catalogue::is_extra(option) => {}
                 Err(_) if stray == Stray::Invalid && words.is_exhausted() => return Err(whole()),
@@ -87,8 +86,7 @@ pub fn parse(
         let is_number = word.starts_with(|c: char| c.is_ascii_digit());
         let bare = grammar.bare(direction).filter(|option| match stray {
             Stray::Tag => true,
-            Stray::Index => items.len() == 2,
-            Stray::Invalid => items.len() == 2 && !word.starts_with('-'),
+            Stray::Invalid => is_lone,
             Stray::Refuse => {
                 (option.name == "-tag" && !word.starts_with('-'))
                     || (option.name == "-index" && is_number)
@@ -101,10 +99,10 @@ pub fn parse(
                 (option.parse)(&mut words, &mut request)?;
             }
             (None, Stray::Ignore) => words.begin("", true),
-            (None, Stray::Index | Stray::Invalid) => return Err(whole()),
+            (None, Stray::Invalid) => return Err(whole()),
             (None, Stray::Tk(what)) => return lookup(&word, &names(own), what).map(|_| request),
             (None, _) => return lookup(&word, &names(own), "format option").map(|_| request),
         }
     }
-    catalogue::finish(&mut request, format, direction).map(|()| request)
+    catalogue::finish(&words, &mut request).map(|()| request)
 }

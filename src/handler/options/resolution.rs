@@ -35,7 +35,6 @@ pub fn axis(words: &Words<'_>, value: &Obj, axis: char) -> Result<f64> {
 
 /// Img 1.4's form: X, perhaps Y, and perhaps the unit that they are dots per.
 fn old_form(words: &Words<'_>, items: &[Obj]) -> Result<Resolution> {
-    let wrong = || failure(format_args!("Wrong resolution: \"{}\"", Obj::list(items)));
     let mut texts: Vec<String> = items.iter().map(Obj::to_string).collect();
     if let [only] = &texts[..]
         && let Some((number, Some(unit))) = number_and_unit(words, only)
@@ -51,14 +50,23 @@ fn old_form(words: &Words<'_>, items: &[Obj]) -> Result<Resolution> {
             _ => None,
         };
     let figures = &texts[..texts.len() - usize::from(per_metre.is_some())];
-    if !(1..=2).contains(&figures.len()) {
-        return Err(wrong());
-    }
-    let figure = |text: &str| Obj::from(text).to_f64(words.interp);
-    let (x, y) = (figure(&figures[0])?, figure(&figures[figures.len() - 1])?);
-    if x < 0.0 || y < 0.0 {
-        return Err(wrong());
-    }
+    let figure = |text: &str| match Obj::from(text).to_f64(words.interp)? {
+        ..0.0 => Err(failure(format_args!("Wrong resolution: \"{text}\""))),
+        figure => Ok(figure),
+    };
+    let (x, y) = match figures {
+        [both] => (figure(both)?, figure(both)?),
+        [x, y] => (figure(x)?, figure(y)?),
+        [_, _, unit] if texts.len() == 3 => {
+            return Err(failure(format_args!("Wrong unit: \"{unit}\"")));
+        }
+        _ => {
+            return Err(failure(format_args!(
+                "Wrong resolution parameters: \"{}\"",
+                Obj::list(items)
+            )));
+        }
+    };
     let scale = per_metre.unwrap_or(if x == 0.0 { 0.0 } else { f64::from(OLD_BMP_RESOLUTION) / x });
     Ok(match per_metre {
         None if words.format != "bmp" && x > 0.0 && y > 0.0 => Resolution::Aspect(x / y),

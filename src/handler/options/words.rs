@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::Direction;
 use crate::handler::{Profile, Settings};
 use crate::host::{Error, Interp, Obj, Result};
 
@@ -14,6 +15,7 @@ pub struct Words<'a> {
     pub interp: &'a Interp,
     pub settings: &'a Settings,
     pub format: &'a str,
+    pub direction: Direction,
     rest: &'a [Obj],
     /// The option being read, as it was spelt.
     option: String,
@@ -27,12 +29,14 @@ impl<'a> Words<'a> {
         interp: &'a Interp,
         settings: &'a Settings,
         format: &'a str,
+        direction: Direction,
         rest: &'a [Obj],
     ) -> Self {
         Self {
             interp,
             settings,
             format,
+            direction,
             rest,
             option: String::new(),
             bare: false,
@@ -63,7 +67,9 @@ impl<'a> Words<'a> {
     /// Whether to use Img 1.4's wording. Where it has none, because it just fails to recognise
     /// the data, 2.0's is more use.
     pub fn old_wording(&self) -> bool {
-        self.is_img1() && !matches!(self.format, "ico" | "raw" | "dted" | "flir")
+        let is_mute = self.direction == Direction::Read
+            && matches!(self.format, "ico" | "raw" | "dted" | "flir");
+        self.is_img1() && !is_mute
     }
 
     pub fn next(&mut self) -> Option<&'a Obj> {
@@ -106,6 +112,14 @@ impl<'a> Words<'a> {
     pub fn count(&mut self, name: &str) -> Result<i32> {
         let value = self.value()?;
         match value.to_i32(self.interp) {
+            outcome @ (Err(_) | Ok(..0)) if self.old_wording() && name == "skipbytes" => {
+                Err(glued(
+                    outcome,
+                    format!(
+                        "Invalid byte skip value \"{value}\": Must be equal to or greater than zero."
+                    ),
+                ))
+            }
             outcome if self.old_wording() || self.settings.follows_tk(self.format) => outcome,
             Ok(count @ 0..) => Ok(count),
             _ => Err(invalid(name, value, "an integer value greater or equal to zero")),
@@ -116,6 +130,10 @@ impl<'a> Words<'a> {
         let value = self.value()?;
         match value.to_i32(self.interp) {
             Ok(count @ 1..) => Ok(count as usize),
+            outcome if self.old_wording() => Err(glued(
+                outcome,
+                format!("Invalid {name} \"{value}\": Must be greater than zero."),
+            )),
             _ => Err(invalid(name, value, "an integer value greater than zero")),
         }
     }
@@ -125,12 +143,10 @@ impl<'a> Words<'a> {
         let value = self.value()?;
         match value.to_f64(self.interp) {
             Ok(number) if number >= least || self.is_img1() => Ok(number),
-            Err(error) if self.old_wording() => {
-                let message = format!(
-                    "{error}Invalid {name} value \"{value}\": Must be greater than or equal to zero."
-                );
-                Err(error.reworded(message))
-            }
+            outcome if self.old_wording() => Err(glued(
+                outcome,
+                format!("Invalid {name} value \"{value}\": Must be greater than or equal to zero."),
+            )),
             _ => Err(invalid(name, value, expected)),
         }
     }
@@ -158,4 +174,12 @@ impl<'a> Words<'a> {
 
 pub fn invalid(name: &str, value: &Obj, expected: &str) -> Error {
     failure(format_args!("Invalid {name} value \"{value}\": must be {expected}."))
+}
+
+/// Img 1.4 puts its message straight after any that Tcl has left.
+pub fn glued<T>(conversion: Result<T>, message: String) -> Error {
+    match conversion {
+        Ok(_) => failure(message),
+        Err(error) => error.clone().reworded(format_args!("{error}{message}")),
+    }
 }

@@ -1,0 +1,37 @@
+import io
+import time
+import tkinter
+
+import pytest
+from PIL import Image
+
+
+@pytest.fixture
+def root():
+    root = tkinter.Tk()
+    yield root
+    root.destroy()
+
+
+@pytest.fixture
+def encoded():
+    def encode(format="PNG", size=(8, 6), colour=(200, 100, 50), **options):
+        buffer = io.BytesIO()
+        Image.new("RGB", size, colour).save(buffer, format, **options)
+        return buffer.getvalue()
+
+    return encode
+
+
+@pytest.fixture
+def until():
+    """Runs the event loop until something holds, and says whether it came to."""
+
+    def run(root, condition, seconds=60):
+        deadline = time.monotonic() + seconds
+        while not condition() and time.monotonic() < deadline:
+            root.update()
+            time.sleep(0.005)
+        return condition()
+
+    return run

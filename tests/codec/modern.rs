@@ -1,1 +1,0 @@
-//! WebP, QOI, JPEG XL, AVIF and SVG.

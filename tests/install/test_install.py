@@ -1,0 +1,87 @@
+"""Each way of installing, tried from outside the checkout by opening a JPEG."""
+
+import os
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+PROJECT = Path(__file__).resolve().parents[2]
+DIST = PROJECT / "target" / "dist"
+
+
+@pytest.fixture
+def run(tmp_path):
+    Image.new("RGB", (300, 200), "red").save(tmp_path / "a.jpg")
+
+    def run(*command, input=None, **variables):
+        environment = {**os.environ, **{name: str(value) for name, value in variables.items()}}
+        return subprocess.check_output(
+            command, cwd=tmp_path, env=environment, input=input, text=True
+        )
+
+    return run
+
+
+def open_in_wish(run, folder):
+    """The width of the JPEG, and the library that read it."""
+    script = """
+        package require Img
+        puts [image width [image create photo -file a.jpg]]
+        puts [lindex [lsearch -inline -index 1 [info loaded] Ferrotype] 0]
+        exit
+    """
+    width, library = run("wish", input=script, TCLLIBPATH=f"{{{folder}}}").splitlines()
+    return width, Path(library).is_relative_to(folder)
+
+
+@pytest.mark.parametrize("kind", ["wheel", "source archive", "git"])
+def test_pip(run, tmp_path, kind):
+    what = {
+        "wheel": next(DIST.glob("*-py3-none-*.whl")),
+        "source archive": next(path for path in DIST.glob("*.tar.gz") if path.name.count("-") == 1),
+        "git": f"git+{PROJECT.as_uri()}",
+    }[kind]
+    run(sys.executable, "-m", "venv", "venv")
+    # Sharing the compiled dependencies saves minutes; our own crate is built anew.
+    run("venv/bin/pip", "install", "--quiet", what, CARGO_TARGET_DIR=PROJECT / "target")
+    script = "import ferrotype; print(ferrotype.PhotoImage(file='a.jpg').width())"
+    assert run("venv/bin/python", "-c", script) == "300\n"
+    installed = next(tmp_path.glob("venv/lib/*/site-packages/ferrotype"))
+    assert (installed / "py.typed").exists()
+    assert (installed / "lib" / "THIRD-PARTY.txt").exists()
+
+
+def test_archive(run, tmp_path):
+    with tarfile.open(next(DIST.glob("*-linux-*.tar.gz"))) as archive:
+        archive.extractall(tmp_path / "with space")
+    assert open_in_wish(run, tmp_path / "with space") == ("300", True)
+    notices = next(tmp_path.glob("with space/*/THIRD-PARTY.txt")).read_text()
+    summary = notices.split("=" * 78)[0]
+    assert "resvg" in summary
+    assert "GPL" not in summary
+
+
+def test_make_install(run, tmp_path):
+    # The package is built already.
+    make = ["make", "-C", PROJECT, "--old-file=package", "install"]
+    run(*make, f"PREFIX={tmp_path}/prefix")
+    assert open_in_wish(run, tmp_path / "prefix" / "lib") == ("300", True)
+    run(*make, f"DESTDIR={tmp_path}/stage", "PREFIX=/usr")
+    assert open_in_wish(run, tmp_path / "stage" / "usr" / "lib") == ("300", True)
+
+
+def test_perl(run, tmp_path):
+    example, package = PROJECT / "examples" / "thumbnail.pl", PROJECT / "target" / "package"
+    assert run("perl", example, "a.jpg", "b.png", TCLLIBPATH=f"{{{package}}}") == "128x85\n"
+    with Image.open(tmp_path / "b.png") as thumbnail:
+        assert thumbnail.size == (128, 85)
+
+
+def test_the_library_links_neither_tcl_nor_tk(run):
+    needed = run("readelf", "--dynamic", next(PROJECT.glob("target/package/*/*.so")))
+    assert "libc.so" in needed
+    assert not any(name in needed for name in ("libtcl", "libtk", "libX11"))
