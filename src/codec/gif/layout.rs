@@ -116,6 +116,10 @@ impl Cursor<'_> {
     }
 }
 
+fn no_label() -> Error {
+    fault!(Truncated, "BAD_EXT", "error reading extension function code in GIF image")
+}
+
 fn number(low: u8, high: u8) -> usize {
     u16::from_le_bytes([low, high]).into()
 }
@@ -204,6 +208,7 @@ impl Layout {
             (Some(frame), _) if frame.cut_off && options.tk9 => Err(premature()),
             (Some(frame), _) => Ok(frame.clone()),
             (None, Some(Err(error))) if *error == Error::truncated() => Err(premature()),
+            (None, Some(Err(error))) if options.tk9 && *error == no_label() => Err(premature()),
             (None, Some(Err(error))) => Err(error.clone()),
             (None, _) => Err(Error::no_such_index(index)),
         }
@@ -222,9 +227,7 @@ impl Layout {
     }
 
     fn extension(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let [label] = cursor.array()?.ok_or_else(|| {
-            fault!(Truncated, "BAD_EXT", "error reading extension function code in GIF image")
-        })?;
+        let [label] = cursor.array()?.ok_or_else(no_label)?;
         let body = cursor.blocks(if label == COMMENT { limits::MAX_METADATA_BYTES } else { 16 })?;
         let body = body
             .ok_or_else(|| fault!(Truncated, "BAD_EXT", "error reading extension in GIF image"))?;

@@ -23,6 +23,7 @@ pub fn bad_checksum() -> Error {
     fault!("CRC", "CRC check failed")
 }
 
+/// The words are ours, as Tk's message is empty.
 pub fn bad_deflate() -> Error {
-    Error::corrupt("data error").verbatim().with_code(&["TCL", "ZLIB", "DATA"])
+    fault!("BAD_DATA", "compressed image data is damaged")
 }

@@ -81,12 +81,20 @@ fn every_filter_is_undone() {
 }
 
 #[test]
-fn a_photograph_is_no_larger_than_libpng_makes_it() {
-    let image = scene(640, 400);
-    let options = WriteOptions { with_alpha: false, ..WriteOptions::default() };
-    let ours = Png.encode(image.view(), &options).unwrap().bytes.len();
-    let theirs = through("pnmtopng -interlace", &ppm(&image)).len();
-    assert!(ours <= theirs, "{ours} against {theirs}");
+fn grain_and_drawings_are_no_larger_than_libpng_makes_them() {
+    let mut random = Random(1);
+    let grain = painted(640, 400, |x, y| {
+        let noise = random.below(4) + random.below(4);
+        [x / 5 + noise, y / 3 + noise, (x + y) / 9 + noise, 255].map(|c| c as u8)
+    });
+    let drawing =
+        painted(640, 400, |x, y| [(x / 9) as u8, (y / 7) as u8, (x * y / 5000) as u8, 255]);
+    for image in [grain, drawing] {
+        let options = WriteOptions { with_alpha: false, ..WriteOptions::default() };
+        let ours = Png.encode(image.view(), &options).unwrap().bytes.len();
+        let theirs = through("pnmtopng -interlace", &ppm(&image)).len();
+        assert!(ours <= theirs, "{ours} against {theirs}");
+    }
 }
 
 #[test]
@@ -97,7 +105,10 @@ fn an_animation_comes_back_with_its_timing() {
     assert_eq!(frames(&Png, &file, &ReadOptions::default()).unwrap(), images);
     let timeline = Png.timeline(&Source::borrowed(&file), &ReadOptions::default()).unwrap();
     assert_eq!((timeline.delays, timeline.plays), (vec![70_000; 2], Some(3)));
-    let theirs = through("ffmpeg -v error -f apng -i - -vsync 0 -f rawvideo -", &file);
+    let theirs = through(
+        "ffmpeg -v error -f apng -read_ahead_limit -1 -i cache:pipe:0 -vsync 0 -f rawvideo -",
+        &file,
+    );
     assert_eq!(theirs, images.map(|image| image.pixels().concat()).concat());
 }
 
