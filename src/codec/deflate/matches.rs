@@ -60,7 +60,7 @@ impl Prices {
 
 #[derive(Default)]
 pub struct Packer {
-    /// The latest place, modulo 65536, of each hash of one pixel and of sixteen bytes.
+    /// The latest place, modulo 65536, of each hash of one, two and four pixels.
     places: Vec<[u16; 1 << HASH_BITS]>,
     /// The running cost of the block as literals, modulo 65536.
     costs: Vec<u16>,
@@ -129,7 +129,7 @@ impl Packer {
         memory::reserve(out, room.saturating_sub(out.len()))?;
         out.resize(room, 0);
         self.places.clear();
-        self.places.resize(2, [0; 1 << HASH_BITS]);
+        self.places.resize(3, [0; 1 << HASH_BITS]);
         self.repeated = 0;
         let mut writer = Writer::new(out);
         let mut prices = Prices::guess(&rows.bytes[..len.min(FIRST_BLOCK_LEN)]);
@@ -158,12 +158,18 @@ impl Packer {
             *cost = total;
             total = total.wrapping_add(prices.literals[usize::from(byte)].into());
         }
-        let ([short, long], costs) = (&mut self.places[..], &self.costs[..]) else { return };
-        let unused_bits = 64 - 8 * unit.max(3);
+        let ([short, middle, long], costs) = (&mut self.places[..], &self.costs[..]) else {
+            return;
+        };
+        let mask = |bytes: usize| u64::MAX >> (64 - 8 * bytes);
+        let (one, two) = (mask(unit.max(3)), mask(2 * unit.max(3)));
         let mut note = |at: usize| {
-            let (low, high) = (word(data, at), word(data, at + 8));
-            let slots =
-                [&mut short[hash(low << unused_bits)], &mut long[hash(low ^ high.rotate_left(21))]];
+            let (low, high) = (word(data, at) & two, word(data, at + 2 * unit.max(3)) & two);
+            let slots = [
+                &mut short[hash(low & one)],
+                &mut middle[hash(low)],
+                &mut long[hash(low ^ high.rotate_left(21))],
+            ];
             slots.map(|slot| std::mem::replace(slot, at as u16))
         };
         // Everything before this is in a match already.
@@ -174,9 +180,11 @@ impl Packer {
             let end = starts.get(row + 1).map_or(to, |&next| to.min(next - 1));
             let mut at = start + done.saturating_sub(start).next_multiple_of(unit);
             while at < end {
-                let ([near, far], costs) = (note(at), &costs[at - from..]);
-                let best =
-                    offer(data, at, near, costs, prices).max(offer(data, at, far, costs, prices));
+                let (places, costs) = (note(at), &costs[at - from..]);
+                let mut best = 0;
+                for place in places {
+                    best = offer(data, at, place, costs, prices).max(best);
+                }
                 let (mut first, len, distance) =
                     (at, usize::from((best >> 16) as u16), best as u16);
                 at += unit;

@@ -31,14 +31,16 @@ pub fn codes(definition: &[u8]) -> impl Iterator<Item = (u32, u32, u8)> {
 
 pub struct Table {
     quick: [Symbol; 1 << QUICK_BITS],
-    /// For each longer code, the first 16-bit pattern beyond it.
-    slow: Vec<(u32, Symbol)>,
+    /// The longer codes, for each 16-bit pattern from `slow_start` on.
+    slow: Vec<Symbol>,
+    slow_start: u32,
 }
 
 impl Table {
     /// `None` if there are more codes than their lengths allow.
     pub fn new(definition: &[u8], ac: bool) -> Option<Self> {
-        let mut table = Self { quick: [Symbol::default(); 1 << QUICK_BITS], slow: Vec::new() };
+        let mut table =
+            Self { quick: [Symbol::default(); 1 << QUICK_BITS], slow: Vec::new(), slow_start: 0 };
         for (len, code, symbol) in codes(definition) {
             let (run, size) = match (ac, symbol >> 4, symbol & 15) {
                 (true, run @ 0..15, 0) => (run + END_OF_BLOCK, 0),
@@ -53,17 +55,20 @@ impl Table {
             }
             match QUICK_BITS.checked_sub(len) {
                 Some(spare) => table.quick[(code << spare) as usize..][..1 << spare].fill(symbol),
-                None => table.slow.push(((code + 1) << (16 - len), symbol)),
+                None => {
+                    table.slow_start = (code << (16 - len)) - table.slow.len() as u32;
+                    table.slow.extend(std::iter::repeat_n(symbol, 1 << (16 - len)));
+                }
             }
         }
         Some(table)
     }
 
-    #[cold]
+    #[inline(always)]
     fn long_code(&self, pattern: u32) -> Symbol {
-        let at = self.slow.partition_point(|&(end, _)| end <= pattern);
+        let found = self.slow.get(pattern.wrapping_sub(self.slow_start) as usize);
         // A code that is not in the table ends its block.
-        self.slow.get(at).map_or(Symbol { len: 16, run: END_OF_BLOCK, mask: 0 }, |found| found.1)
+        found.copied().unwrap_or(Symbol { len: 16, run: END_OF_BLOCK, mask: 0 })
     }
 }
 
