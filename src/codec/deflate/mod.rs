@@ -54,7 +54,8 @@ pub fn zlib_rows(
         fill(index, rows)?;
         packer.pack(rows, unit, index + 1 == count, packed)?;
         // On drawings, which it gets through quickly, a thorough search often does better still.
-        if packer.repeated > rows.bytes.len() / 2 || rows.bytes.len() < SMALL_PIECE_LEN {
+        let len = rows.bytes.len();
+        if packer.repeated > len / 2 || packed.len() < len / 10 || len < SMALL_PIECE_LEN {
             let other = general(&rows.bytes, 6, index + 1 == count)?;
             if other.len() < packed.len() {
                 *packed = other;
