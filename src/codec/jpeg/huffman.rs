@@ -64,7 +64,7 @@ impl Table {
         Some(table)
     }
 
-    #[inline(always)]
+    #[cold]
     fn long_code(&self, pattern: u32) -> Symbol {
         let found = self.slow.get(pattern.wrapping_sub(self.slow_start) as usize);
         // A code that is not in the table ends its block.
