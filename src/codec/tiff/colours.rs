@@ -1,28 +1,21 @@
 //! From rows of samples to pixels.
 
-use std::sync::LazyLock;
-
 use super::directory::Directory;
+use super::levels::{BLOCK, FULL, from_cmyk, from_lab, from_wide, narrow, unpremultiply};
 use super::samples::{Channel, Samples};
 use super::tags::{self, photometric};
 use super::ycbcr::Matrix;
 use crate::codec::common::Layout;
-use crate::codec::common::layout::{
-    BLACK, from_planes, grey_ramp, palette, srgb_level, vectorised,
-};
+use crate::codec::common::layout::{BLACK, from_planes, grey_ramp, palette, vectorised};
+use crate::codec::options::ByteOrder;
 use crate::codec::{Error, Result};
 use crate::pixels::{Rgba, blend, rows};
 
 /// Four inks and alpha.
 const MAX_CHANNELS: usize = 5;
 
-/// How many pixels are converted at a time, in buffers on the stack.
-const BLOCK: usize = 256;
-
 /// Samples scaled to 16 bits, channel by channel.
 type Block = [[u16; BLOCK]; MAX_CHANNELS];
-
-const FULL: u32 = 0xffff;
 
 enum Model {
     Grey,
@@ -49,6 +42,9 @@ enum Alpha {
 enum Shortcut {
     Interleaved(Layout),
     Planes,
+    /// The same layouts with 16 bits to a sample.
+    Wide(Layout, ByteOrder),
+    Cmyk,
 }
 
 pub struct Colours {
@@ -59,11 +55,6 @@ pub struct Colours {
     model: Model,
     alpha: Alpha,
     shortcut: Option<Shortcut>,
-}
-
-#[inline(always)]
-fn narrow(level: u32) -> u8 {
-    ((level + 128) / 257) as u8
 }
 
 impl Model {
@@ -138,6 +129,8 @@ impl Colours {
         let indices: Vec<_> = (0..used).chain(found.map(|(index, _)| index)).collect();
         let channels = indices.iter().map(|&index| samples.channel(index, shuffled)).collect();
         let all_bytes = samples.bits.iter().all(|&bits| bits == 8);
+        let all_shorts =
+            !samples.real && !samples.planar && samples.bits.iter().all(|&bits| bits == 16);
         let bits = samples.bits[0];
         let indexed = |colours| Some(Shortcut::Interleaved(Layout::Indexed(bits, colours)));
         let shortcut = match (&model, count, bits) {
@@ -145,6 +138,12 @@ impl Colours {
             (Model::Grey | Model::Rgb, ..) if all_bytes && indices.len() == count => {
                 Some(Shortcut::Interleaved(Layout::of_channels(count)))
             }
+            (Model::Grey | Model::Rgb, ..)
+                if all_shorts && alpha != Alpha::Premultiplied && indices.len() == count =>
+            {
+                Some(Shortcut::Wide(Layout::of_channels(count), samples.order))
+            }
+            (Model::Inks(4), 4, _) if all_bytes && !samples.planar => Some(Shortcut::Cmyk),
             (Model::Grey, 1, 1 | 2 | 4) => indexed(palette(grey_ramp(bits))),
             (Model::InverseGrey, 1, 1 | 2 | 4 | 8) => indexed(palette(grey_ramp(bits).rev())),
             (Model::Palette(map), 1, 1 | 2 | 4 | 8) => indexed(palette(map.iter().copied())),
@@ -166,6 +165,8 @@ impl Colours {
                 let planes = planes.map(|plane| plane.get(left..).unwrap_or_default());
                 from_planes(&planes[..self.planes.len()], to);
             }
+            Some(Shortcut::Wide(layout, order)) => from_wide(layout, *order, planes[0], left, to),
+            Some(Shortcut::Cmyk) => from_cmyk(&planes[0][left * 4..], to),
             None => return self.convert_any(planes, left, to),
         }
         if self.alpha == Alpha::Premultiplied && !rows::is_opaque(to) {
@@ -232,33 +233,4 @@ impl Colours {
             }
         }
     }
-}
-
-fn unpremultiply(levels: &mut [u16], alphas: &[u16]) {
-    for (level, &alpha) in levels.iter_mut().zip(alphas) {
-        if let alpha @ 1..FULL = u32::from(alpha) {
-            *level = ((u32::from(*level) * FULL + alpha / 2) / alpha).min(FULL) as u16;
-        }
-    }
-}
-
-/// From CIE L*a*b* to sRGB, taking the white to be D50 as image editors do.
-#[inline(always)]
-fn from_lab(l: f32, a: f32, b: f32) -> [u8; 3] {
-    const STEPS: usize = 8192;
-    /// Bradford-adapted, and scaled so that the white is 1, 1, 1.
-    const FROM_XYZ: [[f32; 3]; 3] = [
-        [3.021_73, -1.616_87, -0.404_86],
-        [-0.943_75, 1.916_14, 0.027_61],
-        [0.069_37, -0.228_99, 1.159_62],
-    ];
-    static LEVELS: LazyLock<Vec<u8>> =
-        LazyLock::new(|| (0..=STEPS).map(|step| srgb_level(step as f32 / STEPS as f32)).collect());
-    let light =
-        |f: f32| if f > 6.0 / 29.0 { f * f * f } else { (f - 4.0 / 29.0) * (108.0 / 841.0) };
-    let f = (l + 16.0) / 116.0;
-    let (x, y, z) = (light(f + a / 500.0), light(f), light(f - b / 200.0));
-    FROM_XYZ.map(|[p, q, r]| {
-        LEVELS[(((p * x + q * y + r * z) * STEPS as f32 + 0.5) as usize).min(STEPS)]
-    })
 }

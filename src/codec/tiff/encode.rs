@@ -171,6 +171,15 @@ impl<'a> Page<'a> {
             (height.div_ceil(rows), self.options.threads.for_pixels(width * height));
         match self.compression {
             Compression::Lzw => lzw::pack(count, threads, fill),
+            Compression::Deflate => {
+                deflate::zlib_rows(count, self.channels, threads, |index, rows| {
+                    fill(index, &mut rows.bytes)?;
+                    // The search for matches must not begin at the very first byte.
+                    rows.starts.push(self.channels);
+                    rows.starts.extend((len..rows.bytes.len()).step_by(len));
+                    Ok(())
+                })
+            }
             _ => deflate::zlib_pieces(count, threads, fill),
         }
     }

@@ -9,6 +9,7 @@ mod compression;
 mod directory;
 mod encode;
 mod grid;
+mod levels;
 mod page;
 mod predictor;
 mod samples;

@@ -5,6 +5,7 @@ use super::directory::Directory;
 use super::samples::Samples;
 use super::tags;
 use crate::codec::common::Fields;
+use crate::codec::common::layout::vectorised;
 use crate::codec::options::ByteOrder;
 use crate::codec::{Error, Result};
 
@@ -52,9 +53,9 @@ impl Predictor {
     pub fn undo(self, row: &mut [u8]) {
         match self {
             Self::None => {}
-            Self::Bytes(1) | Self::Shuffled(1) => add_bytes::<1>(row),
-            Self::Bytes(3) | Self::Shuffled(3) => add_bytes::<3>(row),
-            Self::Bytes(4) | Self::Shuffled(4) => add_bytes::<4>(row),
+            Self::Bytes(1) | Self::Shuffled(1) => add_bytes::<16>(row),
+            Self::Bytes(3) | Self::Shuffled(3) => add_bytes::<48>(row),
+            Self::Bytes(4) | Self::Shuffled(4) => add_bytes::<64>(row),
             Self::Bytes(distance) | Self::Shuffled(distance) => {
                 add_words(row, 1, distance, ByteOrder::Big)
             }
@@ -65,15 +66,50 @@ impl Predictor {
     }
 }
 
-/// The sums stay in registers: reading back what was just stored would take five times as long.
-fn add_bytes<const N: usize>(row: &mut [u8]) {
-    let mut sums = [0u8; N];
-    for pixel in row.as_chunks_mut::<N>().0 {
-        for (sum, byte) in sums.iter_mut().zip(pixel) {
-            *sum = sum.wrapping_add(*byte);
-            *byte = *sum;
+/// A running sum over pixels of `SPAN / 16` bytes.
+///
+/// One pixel at a time would not fill a vector. So four passes, each with twice the reach of the
+/// last, make every pixel the sum of the 16 up to it, and the running sum then steps 16 at a time.
+fn add_bytes<const SPAN: usize>(row: &mut [u8]) {
+    const LANES: usize = 32;
+
+    #[inline(always)]
+    fn add(to: &mut [u8], from: &[u8]) {
+        for (to, from) in to.iter_mut().zip(from) {
+            *to = to.wrapping_add(*from);
         }
     }
+
+    #[inline(always)]
+    fn add_earlier(row: &mut [u8], reach: usize) {
+        // From the right, so that what is added is still unchanged.
+        let mut end = row.len();
+        while end >= reach + LANES {
+            let window = &mut row[end - reach - LANES..end];
+            let mut earlier = [0; LANES];
+            earlier.copy_from_slice(&window[..LANES]);
+            add(&mut window[reach..], &earlier);
+            end -= LANES;
+        }
+        (reach..end).rev().for_each(|at| row[at] = row[at].wrapping_add(row[at - reach]));
+    }
+
+    vectorised(
+        #[inline(always)]
+        || {
+            add_earlier(row, SPAN / 16);
+            add_earlier(row, SPAN / 8);
+            add_earlier(row, SPAN / 4);
+            add_earlier(row, SPAN / 2);
+            let mut sums = [0u8; SPAN];
+            let (blocks, rest) = row.as_chunks_mut::<SPAN>();
+            for block in blocks {
+                add(&mut sums, block);
+                *block = sums;
+            }
+            add(rest, &sums);
+        },
+    );
 }
 
 #[inline(always)]

@@ -44,7 +44,7 @@ fn whole_pictures_and_their_parts_come_back() {
     for (name, options, alphas) in lossless() {
         // The last size is enough for threads.
         let large = if name == "ico" { (256, 256) } else { (701, 603) };
-        for (width, height) in [(1, 1), (2, 3), (7, 1), (33, 17), (255, 9), large] {
+        for (width, height) in [(1, 1), (1, 9), (2, 3), (7, 1), (33, 17), (255, 9), large] {
             let image = dice.picture(width, height, alphas);
             let bytes = write(name, &image, &options);
             let context = format!("{name} {width}x{height} {:?}", options.compression);

@@ -139,6 +139,26 @@ fn a_tile_that_is_left_out_is_blank() {
 }
 
 #[test]
+fn grey_comes_back_with_every_lossless_compression() {
+    use Compression::{Deflate, Lzw, None, PackBits};
+    for (width, height) in [(1, 1), (1, 70), (900, 400)] {
+        let mut image = Dice(7).picture(width, height, &[255]);
+        image
+            .pixels_mut()
+            .iter_mut()
+            .for_each(|pixel| *pixel = [pixel[0], pixel[0], pixel[0], 255]);
+        for compression in [None, Deflate, Lzw, PackBits].map(Some) {
+            let file = write(
+                "tiff",
+                &image,
+                &WriteOptions { grey: true, compression, ..Default::default() },
+            );
+            assert!(read("tiff", &file).as_ref() == Ok(&image), "{compression:?}");
+        }
+    }
+}
+
+#[test]
 fn pages_keep_their_own_sizes() {
     let mut dice = Dice(6);
     let pages =
