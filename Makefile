@@ -19,7 +19,7 @@ PYTHON ?= python3
 export FERROTYPE_PACKAGE := $(CURDIR)/$(PACKAGE)
 
 .PHONY: package run install dist wheel test test-rust test-tcl test-tk9 test-python test-install \
-	test-v4l2 test-windows test-valgrind test-memory fuzz lint bench clean setup-test
+	test-v4l2 test-windows test-valgrind fuzz lint bench clean setup-test
 .NOTPARALLEL:
 
 package:
@@ -89,7 +89,7 @@ test-windows:
 
 test-valgrind: setup-test package
 	@tools/apt-install valgrind
-	tests/memory/valgrind $(SUITES)
+	tests/valgrind $(SUITES)
 
 fuzz:
 	fuzz/run $(TARGETS)

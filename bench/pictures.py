@@ -101,7 +101,8 @@ def make(folder: Path) -> None:
         large.paste(picture, (tile % 5 * 2560, tile // 5 * 1600))
     for name in TENFOLD:
         large.save(folder / f"tenfold-{name}", quality=90)
-    shutil.copy(BACKGROUNDS / "abstract" / "Elephants_5640x3172.jpg", folder / "large.jpg")
+    shutil.copy(BACKGROUNDS / "abstract" / "Elephants_5640x3172.jpg", folder / "original.jpg")
+    Image.open(folder / "original.jpg").save(folder / "large.jpg", quality=90)
     shutil.copy(BACKGROUNDS / "abstract" / "Flow.png", folder / "alpha.png")
     picture.resize((255, 255)).save(folder / "picture.ico", sizes=[(255, 255)], bitmap_format="bmp")
     text_page(folder / "text.png")

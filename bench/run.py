@@ -83,6 +83,7 @@ MAIN = [
     Workload("write BMP", "write", "picture.ppm", "bmp"),
 ]
 OTHERS = [
+    Workload("JPEG, 5640x3172, progressive, 16 MB", "read", "original.jpg"),
     Workload("Sun raster", "read", "picture.sun"),
     Workload("ICO, 255x255", "read", "picture.ico"),
     Workload("XBM, 640x400", "read", "picture.xbm"),
@@ -240,10 +241,18 @@ def loading() -> None:
     print(f"\n`package require ferrotype` takes {first} ms on 8.6, and {second} ms on 9.")
 
 
-def camera() -> None:
-    print("\n### Camera\n", flush=True)
+def script(title: str, name: str) -> None:
+    print(f"\n### {title}\n", flush=True)
     environment = {**os.environ, "TCLLIBPATH": f"{{{PACKAGE}}}"}
-    subprocess.run([*wish(8), PROJECT / "bench" / "camera.tcl"], env=environment, check=True)
+    subprocess.run([*wish(8), PROJECT / "bench" / name], env=environment, check=True)
+
+
+def churn() -> None:
+    script("Memory over time", "churn.tcl")
+
+
+def camera() -> None:
+    script("Camera", "camera.tcl")
 
 
 def main() -> None:
@@ -253,7 +262,7 @@ def main() -> None:
     pictures.make(FILES)
     race("The main workloads", [workload for workload in MAIN if wanted(workload.name)])
     race("The other formats", [workload for workload in OTHERS if wanted(workload.name)])
-    for section in (floor, sizes, memory, pillow, loading, camera):
+    for section in (floor, sizes, memory, pillow, loading, churn, camera):
         if wanted(section.__name__):
             section()
 

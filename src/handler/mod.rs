@@ -1,6 +1,7 @@
 //! The bridge from Tk's photo formats to the codecs, and all that a script can see of Img.
 #![forbid(unsafe_code)]
 
+pub mod base64;
 mod bridge;
 mod colour_list;
 pub mod errors;

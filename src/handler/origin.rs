@@ -6,9 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use base64::Engine;
-use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
-
+use super::base64::from_base64;
 use super::errors::Task;
 use crate::codec::{Memo, Source};
 use crate::host::format::Input;
@@ -29,6 +27,13 @@ enum Identity {
 }
 
 impl Identity {
+    /// For a file with no stamp. Comparing it is still much quicker than decoding it again.
+    fn by_contents(source: &Source<'_>) -> Self {
+        const LARGEST: u64 = 64 << 20;
+        let contents = (source.len() <= LARGEST).then(|| source.shared().ok()).flatten();
+        contents.map_or(Self::Unknown, Self::Contents)
+    }
+
     fn same(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::File(a), Self::File(b)) => a == b,
@@ -39,36 +44,28 @@ impl Identity {
     }
 }
 
+/// A file's device, inode, length and time of change.
 #[derive(Clone, PartialEq, Eq)]
-struct Stamp {
-    name: String,
-    len: u64,
-    inode: (u64, u64),
-    changed: SystemTime,
-}
+#[cfg_attr(windows, allow(dead_code))]
+struct Stamp(u64, u64, u64, SystemTime);
 
 impl Stamp {
     /// `None` if the file is so fresh that a further change could leave its time the same.
-    fn of(name: &str, facts: &Metadata) -> Option<Self> {
-        #[cfg(unix)]
-        let (inode, changed) = {
-            use std::os::unix::fs::MetadataExt;
-            // Unlike the time of modification, a program cannot set this one back.
-            let since = Duration::new(facts.ctime().try_into().ok()?, facts.ctime_nsec() as u32);
-            ((facts.dev(), facts.ino()), SystemTime::UNIX_EPOCH.checked_add(since)?)
-        };
-        #[cfg(windows)]
-        let (inode, changed) =
-            ((std::os::windows::fs::MetadataExt::creation_time(facts), 0), facts.modified().ok()?);
-        let whole_seconds =
-            changed.duration_since(SystemTime::UNIX_EPOCH).ok()?.subsec_nanos() == 0;
-        let tick = Duration::from_millis(if whole_seconds { 2500 } else { 25 });
-        (changed.elapsed().ok()? > tick).then(|| Self {
-            name: name.into(),
-            len: facts.len(),
-            inode,
-            changed,
-        })
+    #[cfg(unix)]
+    fn of(facts: &Metadata) -> Option<Self> {
+        use std::os::unix::fs::MetadataExt;
+        // Unlike the time of modification, a program cannot set this one back.
+        let since = Duration::new(facts.ctime().try_into().ok()?, facts.ctime_nsec() as u32);
+        let changed = SystemTime::UNIX_EPOCH.checked_add(since)?;
+        let tick = Duration::from_millis(if facts.ctime_nsec() == 0 { 2500 } else { 25 });
+        (changed.elapsed().ok()? > tick)
+            .then(|| Self(facts.dev(), facts.ino(), facts.len(), changed))
+    }
+
+    /// Windows gives no time that a program cannot set.
+    #[cfg(windows)]
+    fn of(_: &Metadata) -> Option<Self> {
+        None
     }
 }
 
@@ -99,7 +96,7 @@ pub struct Origin {
 
 impl Origin {
     pub fn open(interp: &Interp, input: Input<'_>) -> Result<Self> {
-        let (mut bytes, identity) = match input {
+        let (mut bytes, mut identity) = match input {
             Input::Data(value) => (Bytes::InValue(value.clone()), Identity::Value(value.clone())),
             Input::File { channel, name } => {
                 let regular =
@@ -111,7 +108,7 @@ impl Origin {
                     Some((facts, file)) => (
                         Source::file(file)
                             .map_err(|error| Task::reading("image", Some(name)).failed(error))?,
-                        Stamp::of(name, &facts).map_or(Identity::Unknown, Identity::File),
+                        Stamp::of(&facts).map_or(Identity::Unknown, Identity::File),
                     ),
                     None => {
                         let contents = Arc::new(channel.read_to_end(interp, name)?);
@@ -124,6 +121,15 @@ impl Origin {
         };
         let remembered = interp.state::<Remembered>();
         let remembered = remembered.0.borrow();
+        if let (
+            Identity::Unknown,
+            Bytes::Ready(source),
+            Some(Recent { identity: Identity::Contents(known), .. }),
+        ) = (&identity, &bytes, &*remembered)
+            && known.len() as u64 == source.len()
+        {
+            identity = Identity::by_contents(source);
+        }
         let recent = remembered.as_ref().filter(|recent| recent.identity.same(&identity));
         let (memo, decoded) =
             recent.map(|recent| (recent.memo.clone(), recent.decoded.clone())).unwrap_or_default();
@@ -172,8 +178,11 @@ impl Origin {
         let expiry = Timer::after(REMEMBER, move || {
             drop(weak.upgrade().and_then(|remembered| remembered.0.take()))
         });
-        let (identity, memo, decoded) =
-            (self.identity.clone(), self.memo.clone(), self.decoded.clone());
+        let identity = match (&self.identity, &self.bytes) {
+            (Identity::Unknown, Bytes::Ready(source)) => Identity::by_contents(source),
+            (identity, _) => identity.clone(),
+        };
+        let (memo, decoded) = (self.memo.clone(), self.decoded.clone());
         remembered.0.replace(Some(Recent { identity, memo, decoded, _expiry: expiry }));
     }
 
@@ -186,55 +195,4 @@ impl Origin {
         source.memo = Memo::default();
         Ok(source)
     }
-}
-
-/// Decodes as Tk does: white space is skipped, and anything else that does not belong ends the data.
-pub fn from_base64(text: &[u8]) -> Result<Option<Vec<u8>>> {
-    const LENIENT: GeneralPurpose = GeneralPurpose::new(
-        &base64::alphabet::STANDARD,
-        GeneralPurposeConfig::new()
-            .with_decode_allow_trailing_bits(true)
-            .with_decode_padding_mode(DecodePaddingMode::Indifferent),
-    );
-    let is_digit = |byte: u8| byte.is_ascii_alphanumeric() | (byte == b'+') | (byte == b'/');
-    let text = text.trim_ascii();
-    if !text.get(..2).is_some_and(|start| start.iter().copied().all(is_digit)) {
-        return Ok(None);
-    }
-    let mut bytes = memory::with_capacity(text.len() / 4 * 3 + 3)?;
-    if LENIENT.decode_vec(text, &mut bytes).is_ok() {
-        return Ok(Some(bytes));
-    }
-    let mut digits = memory::with_capacity(text.len())?;
-    for line in text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii) {
-        // Most lines are clean, which a loop with no branch can tell many bytes at a time.
-        if line.iter().fold(true, |clean, &byte| clean & is_digit(byte)) {
-            digits.extend_from_slice(line);
-            continue;
-        }
-        let mut rest = line.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).peekable();
-        digits.extend(std::iter::from_fn(|| rest.next_if(|&byte| is_digit(byte))));
-        if rest.peek().is_some() {
-            break;
-        }
-    }
-    digits.truncate(digits.len() - usize::from(digits.len() % 4 == 1));
-    bytes.clear();
-    Ok(LENIENT.decode_vec(digits, &mut bytes).ok().map(|()| bytes))
-}
-
-/// Base64 with a newline after every `line_len` characters, a multiple of 4.
-pub fn to_base64(bytes: &[u8], line_len: usize) -> Result<String> {
-    let chunks = bytes.chunks(line_len / 4 * 3);
-    let mut text = memory::zeroed(chunks.len() * (line_len + 1))?;
-    let mut end = 0;
-    for chunk in chunks {
-        let len = base64::prelude::BASE64_STANDARD
-            .encode_slice(chunk, &mut text[end..])
-            .expect("there is room");
-        text[end + len] = b'\n';
-        end += len + usize::from(len == line_len);
-    }
-    text.truncate(end);
-    Ok(String::from_utf8(text).expect("base64 is ASCII"))
 }

@@ -1,8 +1,8 @@
 //! Encoding pictures for a script. Tk's handlers and our commands share this.
 
+use super::base64::to_base64;
 use super::errors::{self, Task};
 use super::options::{self, Direction, Request};
-use super::origin::to_base64;
 use super::{Profile, Settings, metadata, output, verbose};
 use crate::codec::Format;
 use crate::codec::options::Resolution;

@@ -3,7 +3,7 @@
 use super::Call;
 use crate::codec::{self, FORMATS, Info, ReadOptions, Timeline};
 use crate::handler::Settings;
-use crate::handler::origin::to_base64;
+use crate::handler::base64::to_base64;
 use crate::host::{Obj, OwnedChannel, Result, lookup};
 use crate::pixels::parallel::Threads;
 

@@ -7,7 +7,7 @@ use std::ffi::c_int;
 use std::slice;
 
 use super::region::Boxes;
-use super::{Compose, Photo};
+use super::{Compose, Photo, edges};
 use crate::host::sys::tk::*;
 use crate::host::sys::types::COMPLEX_ALPHA;
 use crate::host::sys::x11::{Region, Xlib};
@@ -86,7 +86,9 @@ impl<'p, 'a> Direct<'p, 'a> {
         if self.area.is_empty() {
             return Ok(());
         }
-        self.photo.expand(self.area)?;
+        let (interp, (right, bottom)) = (self.photo.tk.interp, edges(self.area)?);
+        // SAFETY: both are live.
+        interp.check(unsafe { Tk_PhotoExpand(interp.raw(), self.photo.raw(), right, bottom) })?;
         let picture = picture.crop(Rect::whole(self.area.width, self.area.height));
         let mut target = self.pixels();
         if compose == Compose::Over {

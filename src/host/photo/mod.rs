@@ -97,15 +97,6 @@ impl<'a> Photo<'a> {
         unsafe { Tk_PhotoBlank(self.raw()) }
     }
 
-    /// Grows the photo to hold `area`, as far as its `-width` and `-height` allow.
-    fn expand(&mut self, area: Rect) -> Result<()> {
-        let (width, height) = edges(area)?;
-        // SAFETY: as above.
-        self.tk
-            .interp
-            .check(unsafe { Tk_PhotoExpand(self.tk.interp.raw(), self.raw(), width, height) })
-    }
-
     /// Grows or shrinks the photo, except in a direction that `-width` or `-height` fixes.
     pub fn resize(&mut self, width: usize, height: usize) -> Result<()> {
         if self.size() == (width, height) {
