@@ -3,6 +3,7 @@
 use super::compression::{logluv, lzw, packbits, pixarlog};
 use super::tags::{self, compression, kind, photometric};
 use super::{predictor, report};
+use crate::codec::common::colours::Census;
 use crate::codec::common::write::{self, on_backdrop};
 use crate::codec::options::{ByteOrder, Compression, Resolution};
 use crate::codec::{Codec, Encoded, Result, WriteOptions, deflate, jpeg};
@@ -91,6 +92,7 @@ struct Page<'a> {
     options: &'a WriteOptions,
     compression: Compression,
     channels: usize,
+    predicted: bool,
 }
 
 impl<'a> Page<'a> {
@@ -98,7 +100,12 @@ impl<'a> Page<'a> {
         let compression = options.compression.filter(|_| !picture.is_empty());
         let compression = compression.unwrap_or(Compression::None);
         let channels = if options.grey && compression != Compression::LogLuv { 1 } else { 3 };
-        Self { picture, options, compression, channels }
+        // Differences help photographs, but hide the repeats in a drawing of few colours.
+        let few_colours =
+            || matches!(Census::of(picture.rows().flatten().copied(), 256), Ok(Some(_)));
+        let predicted = matches!(compression, Compression::Lzw | Compression::Deflate)
+            && (channels == 1 || !few_colours());
+        Self { picture, options, compression, channels, predicted }
     }
 
     fn store(&self, row: &[Rgba], to: &mut [u8]) {
@@ -109,7 +116,13 @@ impl<'a> Page<'a> {
     fn strip(&self, prefix: &[u8]) -> Result<Vec<u8>> {
         let Self { picture, options, channels, .. } = *self;
         let (width, row_len) = (picture.width(), picture.width() * channels);
-        let differences = |row: &[u8], to: &mut [u8]| predictor::apply(row, channels, to);
+        let differences = |row: &[u8], to: &mut [u8]| {
+            if self.predicted {
+                predictor::apply(row, channels, to)
+            } else {
+                to.copy_from_slice(row)
+            }
+        };
         let packed = match self.compression {
             Compression::None => {
                 return write::plain(prefix, picture, (row_len, false), options, |row, to| {
@@ -186,7 +199,7 @@ impl<'a> Page<'a> {
 
     fn fields(&self, offset: u32, len: u32) -> Vec<Field> {
         let plain = if self.channels == 1 { photometric::BLACK_IS_ZERO } else { photometric::RGB };
-        let predicted = || vec![short(tags::PREDICTOR, 2)];
+        let predicted = || Vec::from_iter(self.predicted.then(|| short(tags::PREDICTOR, 2)));
         let (compression, photometric, bits, mut fields) = match self.compression {
             Compression::None => (compression::NONE, plain, 8, vec![]),
             Compression::PackBits | Compression::Rle => (compression::PACKBITS, plain, 8, vec![]),
