@@ -16,6 +16,9 @@ use crate::camera::{Format, Frame, Layout, Stream};
 const VIDEO: u32 = MF_SOURCE_READER_FIRST_VIDEO_STREAM.0.cast_unsigned();
 const ALL: u32 = MF_SOURCE_READER_ALL_STREAMS.0.cast_unsigned();
 
+/// How long a silent source can delay the end of a capture.
+const LAST_ANSWER_PATIENCE: Duration = Duration::from_secs(3);
+
 /// The answer to one request for a sample.
 struct Answer {
     status: HRESULT,
@@ -119,16 +122,26 @@ impl Reader {
     pub fn start(self, layout: Layout, paced: bool) -> io::Result<Box<dyn Stream>> {
         self.request()?;
         let began = paced.then(Instant::now);
-        Ok(Box::new(Streaming { reader: Shared(self), layout, began, held: None }))
+        Ok(Box::new(Streaming { reader: Shared(self), layout, began, held: None, asked: true }))
     }
 }
 
-/// Always has one request outstanding.
 struct Streaming {
     reader: Shared<Reader>,
     layout: Layout,
     began: Option<Instant>,
     held: Option<Frame>,
+    /// A request is outstanding, as one is until the stream fails.
+    asked: bool,
+}
+
+impl Drop for Streaming {
+    /// Lets the request finish: under Wine, releasing a reader that is still starting can hang.
+    fn drop(&mut self) {
+        if self.asked {
+            let _ = self.reader.0.answers.recv_timeout(LAST_ANSWER_PATIENCE);
+        }
+    }
 }
 
 impl Streaming {
@@ -137,6 +150,7 @@ impl Streaming {
         let Ok(Shared(answer)) = reader.answers.recv_timeout(patience) else {
             return Ok(None);
         };
+        self.asked = false;
         answer.status.ok()?;
         if answer.has(MF_SOURCE_READERF_ERROR) || answer.has(MF_SOURCE_READERF_ENDOFSTREAM) {
             return Err(io::ErrorKind::UnexpectedEof.into());
@@ -145,6 +159,7 @@ impl Streaming {
             self.layout = reader.current_layout(self.layout.format)?;
         }
         reader.request()?;
+        self.asked = true;
         // There is no sample where the stream has a gap.
         Ok(answer.sample.and_then(|sample| self.copy(&sample, answer.time)))
     }
