@@ -78,14 +78,11 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
             {
                 return Ok(None);
             }
-            // Tk 9's own reader takes some SVG that is not well-formed XML.
-            Err(error)
-                if error.kind == Kind::Corrupt
-                    && reading.order.format.name == "svg"
-                    && is_tcl9() =>
-            {
-                let error = reading.order.failed(error);
-                explain_if_unclaimed(interp, error);
+            // Tk 9's own reader takes some SVG that is not well-formed XML, or has no size.
+            Err(error) if matches!(error.kind, Kind::Corrupt | Kind::Unsupported) && reading.order.format.name == "svg" && is_tcl9() => {
+                if error.kind == Kind::Corrupt {
+                    explain_if_unclaimed(interp, reading.order.failed(error));
+                }
                 return Ok(None);
             }
             Err(error) => return Err(reading.order.failed(error)),

@@ -114,7 +114,7 @@ impl Drawing {
                 &options,
                 &resources::resolvers(made_with.external, false),
             )
-            .map_err(Error::corrupt)?;
+            .map_err(Error::unsupported)?;
             let [[x, across, width], [y, down, height]] =
                 [false, true].map(|vertical| side(document.root_element(), vertical, &tree));
             Ok(Self { tree, view: [x, y, across, down], size: (width, height), made_with })
