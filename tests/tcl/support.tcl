@@ -16,7 +16,7 @@ if {[info exists env(FERROTYPE_PACKAGE)]} {
 }
 
 # An installed Img must never answer in our place.
-set plainPath [concat {*}[lmap dir $auto_path {
+set plainPath [concat [list [file join $testDir tk9]] {*}[lmap dir $auto_path {
     set within [glob -nocomplain -types d -directory $dir *]
     set others [lsearch -all -inline -not -glob $within */Img*]
     expr {$others eq $within ? [list $dir] : $others}

@@ -86,7 +86,7 @@ options! { w, r:
     SATURATION "-saturation" => r.read.mapping.saturation = given(w.real("saturation")?);
     CUTOFF "-cutoff" => r.read.mapping.cutoff = given(w.non_negative("cutoff")?).unwrap_or(r.read.mapping.cutoff);
     PRINT_AGC "-printagc" => r.read.print_agc = w.boolean("printagc")?;
-    UUENCODE "-uuencode" => w.boolean("uuencode")?;
+    UUENCODE "-uuencode" => if w.is_img1() { w.boolean("uuencode")?; } else { w.value()?; };
 
     ASCII "-ascii" => r.write.ascii = w.boolean("ascii")?;
     PPM_SCAN_ORDER "-scanorder" => r.read.bottom_up = w.keyword(
