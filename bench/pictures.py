@@ -22,6 +22,7 @@ CONVERTED = {
     "progressive.jpg": "-quality 90 -sampling-factor 2x2 -interlace JPEG",
     "picture.png": "",
     "picture.gif": "",
+    "fewer.gif": "-colors 250",
     "lzw.tif": "-compress LZW",
     "deflate.tif": "-compress Zip",
     "picture.bmp": "-define bmp:format=bmp3",

@@ -78,7 +78,7 @@ MAIN = [
     Workload("1000 base64 icons", "icons", "icons.txt"),
     Workload("write PNG", "write", "picture.ppm", "png"),
     Workload("write JPEG", "write", "picture.ppm", "jpeg -quality 90"),
-    Workload("write GIF", "write", "picture.gif", "gif"),
+    Workload("write GIF", "write", "fewer.gif", "gif"),
     Workload("write TIFF", "write", "picture.ppm", "tiff -compression deflate"),
     Workload("write BMP", "write", "picture.ppm", "bmp"),
 ]

@@ -84,6 +84,7 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
         ("TCL_STDOUT", STDOUT),
         ("TK_PHOTO_COMPOSITE_OVERLAY", COMPOSITE_OVERLAY),
         ("TK_PHOTO_COMPOSITE_SET", COMPOSITE_SET),
+        ("COLOR_IMAGE", COLOR_IMAGE),
         ("COMPLEX_ALPHA", COMPLEX_ALPHA),
         ("ZPixmap", x11::Z_PIXMAP),
     ];

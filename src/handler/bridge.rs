@@ -7,7 +7,7 @@ use super::origin::Origin;
 use super::reading::{self, Reading};
 use super::writing::{self, Writing};
 use super::{Profile, Settings, errors, metadata, registry};
-use crate::codec::{Format, Kind, Plan, Report, Source};
+use crate::codec::{Format, Kind, Metadata, Plan, Report, Source};
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
 use crate::host::{Compose, Error, Interp, Obj, Photo, Placement, Result, is_tcl9};
 use crate::pixels::{Image, Rect};
@@ -50,24 +50,32 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
             return Ok(None);
         }
         let interp = call.tk.interp;
-        let settings = Settings::of(interp);
-        let candidates = registry::enabled()
-            .filter(|format| WHEN_NAMED || registry::is_version3(format) == call.version3);
-        let reading =
-            match Reading::start(interp, Origin::open(interp, input)?, call.format, candidates)? {
-                Ok(reading) => reading,
-                Err(mut origin) => {
-                    // Another handler may yet read it, so the reason is added only if none does.
-                    if settings.extras.get()
-                        && let Some(reason) =
-                            reading::explain(&mut origin, reading::named(call.format))?
-                    {
-                        let error = errors::unrecognised(origin.file_name(), Some(&reason));
-                        explain_if_unclaimed(interp, error);
-                    }
-                    return Ok(None);
+        let (settings, handover) = (Settings::of(interp), interp.state::<Handover>());
+        let waiting = handover.0.take();
+        if !WHEN_NAMED && call.version3 {
+            let size = waiting.as_ref().map(|probed| probed.plan.size());
+            handover.0.set(waiting);
+            return Ok(size);
+        }
+        let reading = match Reading::start(
+            interp,
+            Origin::open(interp, input)?,
+            call.format,
+            registry::enabled(),
+        )? {
+            Ok(reading) => reading,
+            Err(mut origin) => {
+                // Another handler may yet read it, so the reason is added only if none does.
+                if settings.extras.get()
+                    && let Some(reason) =
+                        reading::explain(&mut origin, reading::named(call.format))?
+                {
+                    let error = errors::unrecognised(origin.file_name(), Some(&reason));
+                    explain_if_unclaimed(interp, error);
                 }
-            };
+                return Ok(None);
+            }
+        };
         let plan = match reading.plan()? {
             Ok(plan) => plan,
             // Scripts that count a TIFF's pages under Img 2.0 know only Tk's own message.
@@ -79,7 +87,11 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
                 return Ok(None);
             }
             // Tk 9's own reader takes some SVG that is not well-formed XML, or has no size.
-            Err(error) if matches!(error.kind, Kind::Corrupt | Kind::Unsupported) && reading.order.format.name == "svg" && is_tcl9() => {
+            Err(error)
+                if matches!(error.kind, Kind::Corrupt | Kind::Unsupported)
+                    && reading.order.format.name == "svg"
+                    && is_tcl9() =>
+            {
                 if error.kind == Kind::Corrupt {
                     explain_if_unclaimed(interp, reading.order.failed(error));
                 }
@@ -89,7 +101,6 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         };
         let (width, height) = plan.size();
         let mut early = None;
-        let handover = interp.state::<Handover>();
         if width * height <= EARLY_PIXELS {
             match reading.origin.with(|source| plan.render_all(source))? {
                 Ok(rendered) => early = Some(rendered),
@@ -106,8 +117,10 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
                 handover.upgrade().and_then(|handover| handover.0.take()).and(None)
             });
         }
+        // Tk 9 asks the old-style sniffer first, but only the newer one can pass metadata on.
+        let can_finish = WHEN_NAMED || !is_tcl9() || plan.info.metadata == Metadata::default();
         handover.0.set(Some(Probed { reading, plan, early }));
-        Ok(Some((width, height)))
+        Ok(can_finish.then_some((width, height)))
     }
 
     fn read(call: Call<'_>, input: Input<'_>, target: Target<'_>) -> Result<Pairs> {

@@ -48,7 +48,7 @@ pub fn first_use(name: &'static str) -> bool {
 /// Whether a format needs Tk 9's newer calling convention, the one with metadata.
 ///
 /// Tk asks every old-style handler first, so to get ahead of its ppm and svg, ours are old-style.
-pub(super) fn is_version3(format: &Format) -> bool {
+fn is_version3(format: &Format) -> bool {
     is_tcl9() && !matches!(format.name, "ppm" | "svg")
 }
 

@@ -60,7 +60,8 @@ impl Prices {
 
 #[derive(Default)]
 pub struct Packer {
-    /// The latest place, modulo 65536, of each hash of one, two and four pixels.
+    /// The latest place, modulo 65536, of each hash of two and of four pixels. Matches of a single
+    /// pixel would save a thousandth of the size for a quarter more time.
     places: Vec<[u16; 1 << HASH_BITS]>,
     /// The running cost of the block as literals, modulo 65536.
     costs: Vec<u16>,
@@ -129,7 +130,7 @@ impl Packer {
         memory::reserve(out, room.saturating_sub(out.len()))?;
         out.resize(room, 0);
         self.places.clear();
-        self.places.resize(3, [0; 1 << HASH_BITS]);
+        self.places.resize(2, [0; 1 << HASH_BITS]);
         self.repeated = 0;
         let mut writer = Writer::new(out);
         let mut prices = Prices::guess(&rows.bytes[..len.min(FIRST_BLOCK_LEN)]);
@@ -158,18 +159,13 @@ impl Packer {
             *cost = total;
             total = total.wrapping_add(prices.literals[usize::from(byte)].into());
         }
-        let ([short, middle, long], costs) = (&mut self.places[..], &self.costs[..]) else {
+        let ([short, long], costs) = (&mut self.places[..], &self.costs[..]) else {
             return;
         };
-        let mask = |bytes: usize| u64::MAX >> (64 - 8 * bytes);
-        let (one, two) = (mask(unit.max(3)), mask(2 * unit.max(3)));
+        let two = u64::MAX >> (64 - 16 * unit.max(3));
         let mut note = |at: usize| {
             let (low, high) = (word(data, at) & two, word(data, at + 2 * unit.max(3)) & two);
-            let slots = [
-                &mut short[hash(low & one)],
-                &mut middle[hash(low)],
-                &mut long[hash(low ^ high.rotate_left(21))],
-            ];
+            let slots = [&mut short[hash(low)], &mut long[hash(low ^ high.rotate_left(21))]];
             slots.map(|slot| std::mem::replace(slot, at as u16))
         };
         // Everything before this is in a match already.

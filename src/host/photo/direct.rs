@@ -9,7 +9,7 @@ use std::slice;
 use super::region::Boxes;
 use super::{Compose, Photo, edges};
 use crate::host::sys::tk::*;
-use crate::host::sys::types::COMPLEX_ALPHA;
+use crate::host::sys::types::{COLOR_IMAGE, COMPLEX_ALPHA};
 use crate::host::sys::x11::{Region, Xlib};
 use crate::host::{Result, Tk, catch_panic};
 use crate::pixels::{Rect, Rgba, View, ViewMut};
@@ -66,8 +66,15 @@ impl<'p, 'a> Direct<'p, 'a> {
     /// Whether the area lies within the photo and holds nothing but zeros.
     pub fn is_blank(&self) -> bool {
         let (width, height) = self.photo.size();
+        let head = self.photo.raw();
+        // SAFETY: the photo is live and of a known Tk, so its region is Xlib's.
+        let untouched = unsafe {
+            (*head).flags & COLOR_IMAGE == 0
+                && (*TkPhotoGetValidRegion(head).cast::<Region>()).count == 0
+        };
+        // A photo with no visible pixel, that has never had a colour put into it, need not be searched.
         self.area.clipped(width, height) == self.area
-            && !any(self.photo.pixels().crop(self.area), |pixel| pixel != 0)
+            && (untouched || !any(self.photo.pixels().crop(self.area), |pixel| pixel != 0))
     }
 
     fn pixels(&mut self) -> ViewMut<'_> {

@@ -14,6 +14,8 @@ pub const WRITABLE: c_int = 4;
 pub const STDOUT: c_int = 4;
 pub const COMPOSITE_OVERLAY: c_int = 0;
 pub const COMPOSITE_SET: c_int = 1;
+/// The bit of [`PhotoHead::flags`] that says that colour has been put in since the last blanking.
+pub const COLOR_IMAGE: c_int = 1;
 /// The bit of [`PhotoHead::flags`] that says that some pixel is partly transparent.
 pub const COMPLEX_ALPHA: c_int = 4;
 
