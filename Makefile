@@ -74,7 +74,7 @@ test-tk9: setup-test package
 	TK9_ROOT=$$(tools/tk9 root) cargo test --release --locked --test abi -- --include-ignored
 	tests/run 9 $(SUITES)
 
-test-python: setup-test wheel
+test-python: setup-test package wheel
 	tools/with-display $(VENV)/pytest python/tests
 
 test-install: setup-test dist wheel

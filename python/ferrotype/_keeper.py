@@ -3,7 +3,7 @@
 import threading
 import time
 import tkinter
-from collections import deque
+from collections import Counter, deque
 
 SWEEP_MS = 400
 
@@ -54,7 +54,7 @@ class Keeper:
         self._tick_command = root.register(self._tick)
         self._released: deque[str] = deque()
         self._orphans: set[str] = set()
-        self._owned = 0
+        self._owners: Counter[str] = Counter()
         self._survivors = 0
         self._swept_at = 0.0
         self._ticking = False
@@ -70,7 +70,7 @@ class Keeper:
         """Notes a new image, and sweeps too, since a busy loop may never let the timer run."""
         self._collect()
         self._orphans.discard(name)
-        self._owned += 1
+        self._owners[name] += 1
         overdue = time.monotonic() - self._swept_at > SWEEP_MS / 1000
         if overdue or len(self._orphans) > 2 * self._survivors + 2:
             self._sweep()
@@ -86,8 +86,11 @@ class Keeper:
     def _collect(self) -> None:
         _PINNED.pop(id(self._tk), None)
         while self._released:
-            self._orphans.add(self._released.popleft())
-            self._owned -= 1
+            name = self._released.popleft()
+            self._owners[name] -= 1
+            if not self._owners[name]:
+                del self._owners[name]
+                self._orphans.add(name)
 
     def _sweep(self) -> None:
         if self._orphans:
@@ -97,7 +100,7 @@ class Keeper:
         self._swept_at = time.monotonic()
 
     def _schedule(self) -> None:
-        if not self._ticking and (self._owned or self._orphans):
+        if not self._ticking and (self._owners or self._orphans):
             self._ticking = True
             # The command is gone once the root is destroyed.
             self._tk.call("after", SWEEP_MS, ("catch", self._tick_command))

@@ -76,7 +76,7 @@ def test_stays_while_python_has_it(root, until):
 
 def test_a_name_can_be_used_again(root, until):
     ferrotype.PhotoImage("logo")
-    photo = ferrotype.PhotoImage("logo", width=5)
+    photo = ferrotype.PhotoImage("logo", width=5, height=5)
     settle(root, until)
     assert photo.width() == 5
 

@@ -15,12 +15,17 @@ def size(photo):
     return photo.width(), photo.height()
 
 
-def test_install_teaches_the_stock_class(root, encoded):
-    with pytest.raises(tkinter.TclError):
-        tkinter.PhotoImage(data=encoded("JPEG"))
-    ferrotype.install()
-    ferrotype.install(root)
-    assert size(tkinter.PhotoImage(data=encoded("JPEG"))) == (8, 6)
+def test_install_teaches_the_stock_class(encoded, tmp_path):
+    (tmp_path / "a.jpg").write_bytes(encoded("JPEG"))
+    script = """if True:
+        import tkinter, ferrotype
+        root = tkinter.Tk()
+        print(root.tk.eval("catch {image create photo -file a.jpg}"))
+        ferrotype.install()
+        ferrotype.install(root)
+        print(tkinter.PhotoImage(file="a.jpg").width())
+    """
+    assert run("-c", script, cwd=tmp_path).stdout == "1\n8\n"
 
 
 def test_every_kind_of_source(root, encoded, tmp_path):
@@ -68,7 +73,7 @@ def test_write_options(root):
     data = photo.to_bytes("jpeg", quality=95, progressive=True, background="black", resolution=300)
     jpeg = Image.open(io.BytesIO(data))
     assert jpeg.info["progressive"]
-    assert (jpeg.info["dpi"], jpeg.getpixel((0, 0))) == ((300, 300), (0, 0, 0))
+    assert (jpeg.info["dpi"], jpeg.convert("RGB").getpixel((0, 0))) == ((300, 300), (0, 0, 0))
 
 
 @pytest.mark.parametrize("name", ["a b.jpg", "{a.jpg", "$x[exit].jpg", "-a.jpg", "~a.jpg", "é.JPG"])
@@ -164,7 +169,7 @@ def test_view(encoded, tmp_path):
     script = """if True:
         import sys, tkinter, ferrotype.__main__
         def report(root):
-            root.tk.eval("vwait viewer::loading")
+            root.tk.eval("vwait viewer::loading; update; viewer::draw")
             print(root.title(), root.tk.eval("image width [.view itemcget picture -image]"))
         tkinter.Tk.mainloop = report
         ferrotype.__main__.main()
