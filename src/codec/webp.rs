@@ -37,6 +37,7 @@ fn decode_still(bytes: &[u8], mut out: ViewMut<'_>) -> Result<()> {
     let mut decoder = open(bytes)?;
     let (width, height) = decoder.dimensions();
     check_unchanged(&out, width as usize, height as usize)?;
+    check_lossy_size(bytes, &out)?;
     let count = out.width() * out.height();
     let mut rgb = memory::zeroed(if decoder.has_alpha() { 0 } else { count * 3 })?;
     memory::ensure_available(count as u64 * WORKING_BYTES)?;
@@ -45,6 +46,16 @@ fn decode_still(bytes: &[u8], mut out: ViewMut<'_>) -> Result<()> {
             return decoder.read_image(pixels.as_flattened_mut()).map_err(failure);
         }
         decoder.read_image(&mut rgb).map_err(failure).map(|()| rows::from_rgb(&rgb, pixels))
+    })
+}
+
+/// Lossy data states a size of its own, which the crate allocates and decodes before it compares.
+fn check_lossy_size(file: &[u8], out: &ViewMut<'_>) -> Result<()> {
+    // The crate finds the data in odd places too, such as a frame in a still picture.
+    let starts = memchr::memmem::find_iter(file, b"VP8 ").map(|at| &file[at..]);
+    starts.filter(|chunk| chunk.get(11..14) == Some(b"\x9d\x01\x2a")).try_for_each(|chunk| {
+        let side = |at| usize::from(Fields::little(chunk).u16(at) & 0x3fff);
+        check_unchanged(out, side(14), side(16))
     })
 }
 

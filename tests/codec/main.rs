@@ -2,6 +2,7 @@
 
 mod classic;
 mod common;
+mod findings;
 mod pixels;
 mod tiff;
 mod web;

@@ -133,11 +133,12 @@ impl<'a> Items<'a> {
                 (list.number(2)?, list.number(base_len)?, list.number(2)?);
             // Extents that take up no bytes are all alike, so one will do.
             let count = if offset_len + length_len == 0 { count.min(1) } else { count };
-            let extent = |_| {
+            let mut extents = memory::with_capacity(count as usize)?;
+            for _ in 0..count {
                 list.take(if version > 0 { index_len } else { 0 })?;
-                Ok((base.saturating_add(list.number(offset_len)?), list.number(length_len)?))
-            };
-            let extents = (0..count).map(extent).collect::<Result<_>>()?;
+                let offset = base.saturating_add(list.number(offset_len)?);
+                extents.push((offset, list.number(length_len)?));
+            }
             if let Some(item) = self.items.get_mut(&id) {
                 (item.extents, item.store) = (extents, if is_inline { inline } else { file });
             }
@@ -164,6 +165,7 @@ impl<'a> Items<'a> {
                     if let Some((item, property)) =
                         item.as_mut().zip(all.get((number as usize).wrapping_sub(1)))
                     {
+                        memory::reserve(&mut item.properties, 1)?;
                         item.properties.push(*property);
                     }
                 }
@@ -178,6 +180,7 @@ impl<'a> Items<'a> {
             let (kind, mut link) = link?;
             let Some(item) = self.items.get_mut(&link.number(len)?) else { continue };
             for _ in 0..link.number(2)? {
+                memory::reserve(&mut item.links, 1)?;
                 item.links.push((kind, link.number(len)?));
             }
         }

@@ -1,5 +1,7 @@
 //! SVG, for reading, at the sizes that Tk 9 would give.
 
+mod layers;
+mod references;
 mod resources;
 mod text;
 
@@ -14,7 +16,7 @@ use resvg::usvg::{self, Tree};
 use super::limits::check_unchanged;
 use super::options::{SvgOptions, SvgScale};
 use super::{Codec, Error, Info, Kind, ReadOptions, Report, Result, Source};
-use crate::pixels::{Image, ViewMut, blend, memory, scale};
+use crate::pixels::{Image, ViewMut, blend, scale};
 
 /// A filter can ask for any amount of work, and the renderer cannot be interrupted.
 const TIME_LIMIT: Duration = Duration::from_secs(30);
@@ -106,7 +108,7 @@ impl Drawing {
             let options = usvg::Options {
                 resources_dir,
                 dpi: made_with.dpi as f32,
-                max_depth: 2 * text::MAX_DEPTH,
+                max_depth: 2 * references::MAX_DEPTH,
                 ..usvg::Options::default()
             };
             let tree = Tree::from_xmltree(
@@ -185,17 +187,17 @@ impl Codec for Svg {
         let drawing = Drawing::take(source, options.svg)?;
         let ((width, height), scale) = drawing.layout(options);
         check_unchanged(&out, width, height)?;
+        let (transform, max_pixels) = (drawing.transform(scale), options.max_pixels);
         let picture = confined(move || {
             let mut picture = Image::new(width, height)?;
-            // Groups with opacity, masks or filters are drawn in layers of their own.
-            memory::ensure_available(width as u64 * height as u64 * 16)?;
+            layers::check(&drawing.tree, transform, (width, height), max_pixels)?;
             let mut pixmap = PixmapMut::from_bytes(
                 picture.pixels_mut().as_flattened_mut(),
                 width as u32,
                 height as u32,
             )
             .ok_or_else(|| Error::limit("the picture is too wide to draw"))?;
-            resvg::render(&drawing.tree, drawing.transform(scale), &mut pixmap);
+            resvg::render(&drawing.tree, transform, &mut pixmap);
             Ok(picture)
         })?;
         out.rows()

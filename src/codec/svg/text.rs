@@ -1,23 +1,17 @@
 //! From a file's bytes to XML that is safe to hand to the renderer.
 
-use std::collections::HashMap;
 use std::io::Read;
 
 use flate2::read::GzDecoder;
 use memchr::memmem;
-use resvg::usvg::roxmltree::{Document, Node, ParsingOptions};
+use resvg::usvg::roxmltree::{Document, ParsingOptions};
 
+use super::references::{MAX_ELEMENTS, count_elements, too_many_elements};
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
 
 /// The most bytes of text, after gzip and entities are expanded.
 const MAX_TEXT: usize = 64 << 20;
-
-/// How deep elements may nest, counting those that they refer to.
-pub const MAX_DEPTH: u32 = 256;
-
-/// The most elements, counting each once for every time that it is referred to.
-const MAX_ELEMENTS: u64 = 1_000_000;
 
 /// Roughly what the parsers allocate for each byte of markup.
 const BYTES_PER_BYTE: u64 = 16;
@@ -116,56 +110,6 @@ fn too_many_entities() -> Error {
     Error::limit(format_args!("the entities may expand to over the limit of {MAX_TEXT} bytes"))
 }
 
-struct Weigher<'a, 'text> {
-    by_id: HashMap<&'a str, Node<'a, 'text>>,
-    /// By node: its height and weight, or zeros while it is being weighed.
-    known: HashMap<u32, (u32, u64)>,
-}
-
-impl<'a, 'text> Weigher<'a, 'text> {
-    /// How deep the renderer will go from `node`, and how many elements it will draw.
-    fn weigh(&mut self, node: Node<'a, 'text>, depth: u32) -> Result<(u32, u64)> {
-        let too_deep =
-            || Error::limit(format_args!("elements are nested past the limit of {MAX_DEPTH}"));
-        if depth > MAX_DEPTH {
-            return Err(too_deep());
-        }
-        if let Some(&(height, weight)) = self.known.get(&node.id().get()) {
-            return if depth + height > MAX_DEPTH + 1 {
-                Err(too_deep())
-            } else {
-                Ok((height, weight))
-            };
-        }
-        self.known.insert(node.id().get(), (0, 0));
-        let ids = node.attributes().flat_map(|attribute| {
-            let link = attribute
-                .value()
-                .strip_prefix('#')
-                .filter(|_| attribute.name() == "href" && !node.has_tag_name("a"));
-            let urls = attribute
-                .value()
-                .split("url(")
-                .skip(1)
-                .filter_map(|url| url.split_once('#')?.1.split([')', '"', '\'', ' ']).next());
-            link.into_iter().chain(urls)
-        });
-        let referred: Vec<_> = ids.filter_map(|id| self.by_id.get(id).copied()).collect();
-        let (mut height, mut weight) = (1, u64::from(!node.has_tag_name("stop")));
-        for next in node.children().filter(Node::is_element).chain(referred) {
-            let (below, more) = self.weigh(next, depth + 1)?;
-            (height, weight) = (height.max(below + 1), weight + more);
-            if weight > MAX_ELEMENTS {
-                return Err(Error::limit(format_args!(
-                    "the number of elements is over the limit of {MAX_ELEMENTS}"
-                )));
-            }
-        }
-        self.known.insert(node.id().get(), (height, weight));
-        Ok((height, weight))
-    }
-}
-
 pub fn parse(text: &str) -> Result<Document<'_>> {
     use resvg::usvg::roxmltree::Error as Xml;
     check_entities(text.as_bytes())?;
@@ -176,14 +120,9 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
     };
     let document = Document::parse_with_options(text, options).map_err(|error| match error {
         Xml::EntityReferenceLoop(_) => too_many_entities(),
-        Xml::NodesLimitReached => {
-            Error::limit(format_args!("the number of elements is over the limit of {MAX_ELEMENTS}"))
-        }
+        Xml::NodesLimitReached => too_many_elements(),
         _ => Error::corrupt(format_args!("the XML is malformed: {error}")),
     })?;
-    let by_id =
-        document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
-    let (_, weight) = Weigher { by_id, known: HashMap::new() }.weigh(document.root_element(), 1)?;
-    memory::ensure_available(weight * 1024)?;
+    memory::ensure_available(count_elements(&document)? * 1024)?;
     Ok(document)
 }
