@@ -37,7 +37,7 @@ fn decode_still(bytes: &[u8], mut out: ViewMut<'_>) -> Result<()> {
     let mut decoder = open(bytes)?;
     let (width, height) = decoder.dimensions();
     check_unchanged(&out, width as usize, height as usize)?;
-    check_lossy_size(bytes, &out)?;
+    check_lossy_size(bytes, width, height)?;
     let count = out.width() * out.height();
     let mut rgb = memory::zeroed(if decoder.has_alpha() { 0 } else { count * 3 })?;
     memory::ensure_available(count as u64 * WORKING_BYTES)?;
@@ -50,12 +50,15 @@ fn decode_still(bytes: &[u8], mut out: ViewMut<'_>) -> Result<()> {
 }
 
 /// Lossy data states a size of its own, which the crate allocates and decodes before it compares.
-fn check_lossy_size(file: &[u8], out: &ViewMut<'_>) -> Result<()> {
+fn check_lossy_size(file: &[u8], width: u32, height: u32) -> Result<()> {
     // The crate finds the data in odd places too, such as a frame in a still picture.
     let starts = memchr::memmem::find_iter(file, b"VP8 ").map(|at| &file[at..]);
     starts.filter(|chunk| chunk.get(11..14) == Some(b"\x9d\x01\x2a")).try_for_each(|chunk| {
-        let side = |at| usize::from(Fields::little(chunk).u16(at) & 0x3fff);
-        check_unchanged(out, side(14), side(16))
+        let side = |at| u32::from(Fields::little(chunk).u16(at) & 0x3fff);
+        match side(14) <= width && side(16) <= height {
+            true => Ok(()),
+            false => Err(Error::corrupt("the lossy data is larger than the picture")),
+        }
     })
 }
 
@@ -180,6 +183,8 @@ impl Codec for Webp {
         if width == 0 || height == 0 || width.max(height) as usize > MAX_SIDE {
             return Err(Error::corrupt(format_args!("a size of {width}x{height} is impossible")));
         }
+        // An SVG's pictures are only described here, and are decoded by its renderer.
+        check_lossy_size(source.all()?, width, height)?;
         let orientation =
             decoder.exif_metadata().ok().flatten().and_then(|block| exif::orientation(&block));
         Ok(Info {

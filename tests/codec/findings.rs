@@ -15,6 +15,6 @@ fn lossy_webp_data_larger_than_its_canvas_is_refused_before_it_is_decoded() {
 
     let sides = 12 + canvas.len() + 14;
     file[sides..sides + 4].copy_from_slice(&[0xff, 0x3f, 0xff, 0x3f]);
-    let refusal = Error::corrupt("the picture's size is not the one in its header");
+    let refusal = Error::corrupt("the lossy data is larger than the picture");
     assert_eq!(read(&Webp, &file), Err(refusal));
 }

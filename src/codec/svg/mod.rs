@@ -1,5 +1,6 @@
 //! SVG, for reading, at the sizes that Tk 9 would give.
 
+mod cost;
 mod layers;
 mod references;
 mod resources;

@@ -4,13 +4,18 @@ use std::collections::HashMap;
 
 use resvg::usvg::roxmltree::{Document, Node};
 
+use super::cost;
 use crate::codec::{Error, Result};
+use crate::pixels::memory;
 
 /// How deep elements may nest, counting those that they refer to.
 pub const MAX_DEPTH: u32 = 256;
 
 /// The most elements, counting each once for every time that it is referred to.
 pub const MAX_ELEMENTS: u64 = 1_000_000;
+
+/// The most memory that the parsed drawing may be expected to take.
+const MAX_BYTES: u64 = 4 << 30;
 
 pub fn too_many_elements() -> Error {
     Error::limit(format_args!("the number of elements is over the limit of {MAX_ELEMENTS}"))
@@ -21,6 +26,7 @@ pub fn too_many_elements() -> Error {
 struct Weight {
     height: u32,
     elements: u64,
+    bytes: u64,
     /// The places where a marker may be drawn.
     vertices: u64,
 }
@@ -38,13 +44,6 @@ fn subject(selector: &str) -> (char, &str) {
     let last = last.filter(|_| plain == selector.trim()).unwrap_or_default();
     let marked = |mark| Some((mark, last.split(mark).nth(1)?.split(['.', '#']).next()?));
     marked('#').or_else(|| marked('.')).unwrap_or((' ', last))
-}
-
-/// About how many points a shape has.
-fn vertices(node: Node<'_, '_>) -> u64 {
-    let outline = node.attribute("d").or(node.attribute("points")).unwrap_or_default();
-    let numbers = outline.split(|c: char| !c.is_ascii_digit() && c != '.');
-    1 + numbers.filter(|number| !number.is_empty()).count() as u64 / 2
 }
 
 struct Weigher<'a, 'text> {
@@ -99,7 +98,8 @@ impl<'a, 'text> Weigher<'a, 'text> {
         }
         self.known.insert(node.id().get(), Weight::default());
         let elements = u64::from(!node.has_tag_name("stop"));
-        let mut sum = Weight { height: 1, elements, vertices: vertices(node) };
+        let (bytes, vertices) = (cost::bytes(node), cost::vertices(node));
+        let mut sum = Weight { height: 1, elements, bytes, vertices };
         let children = node.children().filter(Node::is_element).map(|child| (child, false));
         let referred = self.referred(node).into_iter().map(|other| (other, true));
         for (next, is_referred) in children.chain(referred) {
@@ -108,6 +108,7 @@ impl<'a, 'text> Weigher<'a, 'text> {
             let times = if is_marker && is_referred { sum.vertices } else { 1 };
             sum.height = sum.height.max(more.height + 1);
             sum.elements = sum.elements.saturating_add(more.elements.saturating_mul(times));
+            sum.bytes = sum.bytes.saturating_add(more.bytes.saturating_mul(times));
             sum.vertices = sum.vertices.saturating_add(if is_marker { 0 } else { more.vertices });
             if sum.elements > MAX_ELEMENTS {
                 return Err(too_many_elements());
@@ -118,13 +119,18 @@ impl<'a, 'text> Weigher<'a, 'text> {
     }
 }
 
-/// How many elements the renderer will draw, unless that or their depth is over its limit.
-pub fn count_elements(document: &Document<'_>) -> Result<u64> {
+/// Refuses a document that grows past a limit, or past the memory that can be had.
+pub fn check(document: &Document<'_>) -> Result<()> {
     let by_id =
         document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
     let mut weigher = Weigher { by_id, styled: HashMap::new(), known: HashMap::new() };
     for style in document.descendants().filter(|node| node.has_tag_name("style")) {
         weigher.add_style_sheet(style.text().unwrap_or_default())?;
     }
-    Ok(weigher.weigh(document.root_element(), 1)?.elements)
+    match weigher.weigh(document.root_element(), 1)?.bytes {
+        bytes @ ..=MAX_BYTES => Ok(memory::ensure_available(bytes)?),
+        _ => Err(Error::limit(format_args!(
+            "the shapes may expand to over the limit of {MAX_BYTES} bytes"
+        ))),
+    }
 }

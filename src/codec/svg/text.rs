@@ -1,12 +1,13 @@
 //! From a file's bytes to XML that is safe to hand to the renderer.
 
+use std::collections::HashSet;
 use std::io::Read;
 
 use flate2::read::GzDecoder;
 use memchr::memmem;
 use resvg::usvg::roxmltree::{Document, ParsingOptions};
 
-use super::references::{MAX_ELEMENTS, count_elements, too_many_elements};
+use super::references::{self, MAX_ELEMENTS, too_many_elements};
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
 
@@ -106,6 +107,22 @@ fn check_entities(text: &[u8]) -> Result<()> {
     Ok(memory::ensure_available(most as u64 * BYTES_PER_BYTE)?)
 }
 
+/// The parser copies every prefix in scope into each element that declares a namespace.
+fn check_namespaces(text: &str) -> Result<()> {
+    const MOST_COPIES: u64 = 1 << 24;
+    let (mut prefixes, mut copies) = (HashSet::new(), 0);
+    for declaration in text.split("xmlns").skip(1) {
+        prefixes.insert(declaration.split('=').next());
+        copies += prefixes.len() as u64;
+        if copies > MOST_COPIES {
+            return Err(Error::limit(format_args!(
+                "namespaces times their prefixes are over the limit of {MOST_COPIES}"
+            )));
+        }
+    }
+    Ok(memory::ensure_available(copies * 4)?)
+}
+
 fn too_many_entities() -> Error {
     Error::limit(format_args!("the entities may expand to over the limit of {MAX_TEXT} bytes"))
 }
@@ -113,6 +130,7 @@ fn too_many_entities() -> Error {
 pub fn parse(text: &str) -> Result<Document<'_>> {
     use resvg::usvg::roxmltree::Error as Xml;
     check_entities(text.as_bytes())?;
+    check_namespaces(text)?;
     let options = ParsingOptions {
         allow_dtd: true,
         nodes_limit: 4 * MAX_ELEMENTS as u32,
@@ -123,6 +141,6 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
         Xml::NodesLimitReached => too_many_elements(),
         _ => Error::corrupt(format_args!("the XML is malformed: {error}")),
     })?;
-    memory::ensure_available(count_elements(&document)? * 1024)?;
+    references::check(&document)?;
     Ok(document)
 }
