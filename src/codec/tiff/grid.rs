@@ -20,6 +20,7 @@ pub struct Chunk {
     pub width: usize,
     /// The rows that are stored. A tile has all of its own, even below the picture.
     pub rows: usize,
+    pub is_last_strip: bool,
 }
 
 impl Chunk {
@@ -97,7 +98,8 @@ impl Grid {
     pub fn chunk(&self, plane: usize, column: usize, row: usize) -> Chunk {
         let (offset, len) = self.places[(plane * self.down() + row) * self.across() + column];
         let rows = if self.tiled { self.chunk_height } else { self.visible_rows(row) };
-        Chunk { offset, len, width: self.chunk_width, rows }
+        let is_last_strip = !self.tiled && row + 1 == self.down();
+        Chunk { offset, len, width: self.chunk_width, rows, is_last_strip }
     }
 
     fn visible_rows(&self, row: usize) -> usize {
@@ -108,7 +110,8 @@ impl Grid {
     pub fn check(&self, file_len: u64, least: impl Fn(usize) -> u64) -> Result<()> {
         for (index, &(offset, len)) in self.places.iter().enumerate() {
             let rows = self.visible_rows(index / self.across() % self.down());
-            if !(Chunk { offset, len, width: self.chunk_width, rows }).is_blank() {
+            let chunk = Chunk { offset, len, width: self.chunk_width, rows, is_last_strip: false };
+            if !chunk.is_blank() {
                 let present = file_len.saturating_sub(offset);
                 limits::check_plausible(self.width, self.height, least(rows).max(1), present)?;
             }

@@ -7,8 +7,10 @@ use crate::codec::{Error, ReadOptions, Result, jpeg, webp};
 
 /// Options that keep a picture from being much larger than its chunk.
 fn bounded(options: &ReadOptions, chunk: Chunk) -> ReadOptions {
-    // The last strip is sometimes as tall as the others.
-    let most = 2 * (chunk.width as u64 + 32) * (chunk.rows as u64 + 32) + (1 << 24);
+    // The last strip is sometimes as tall as the others. With such room in every chunk, a small
+    // file could have one large picture decoded thousands of times.
+    let spare = if chunk.is_last_strip { 1 << 24 } else { 0 };
+    let most = 2 * (chunk.width as u64 + 32) * (chunk.rows as u64 + 32) + spare;
     let max_pixels = options.max_pixels.min(most);
     ReadOptions { max_pixels, threads: options.threads, ..ReadOptions::default() }
 }
