@@ -33,9 +33,12 @@ CONVERTED = {
     "picture.xpm": "-resize 640x400 -colors 256",
     "picture.xbm": "-resize 640x400 -threshold 50%",
     "window.ppm": "-resize 1280x800",
-    "picture.eps": "",
-    "picture.pdf": "",
 }
+POSTSCRIPT = """%!PS-Adobe-3.0
+%%BoundingBox: 0 0 595 842
+/Times-Roman findfont 12 scalefont setfont
+40 14 800 {40 exch moveto (A line of text on a page) show} for showpage
+"""
 TENFOLD = ("baseline.jpg", "picture.png", "picture.bmp")
 
 
@@ -89,13 +92,9 @@ def make(folder: Path) -> None:
     random.seed(1)
     picture = Image.open(PICTURE).convert("RGB")
     for name, options in CONVERTED.items():
-        if name.endswith((".eps", ".pdf")):
-            # Debian's ImageMagick refuses to write these.
-            picture.resize((595, 842)).save(folder / name)
-        else:
-            subprocess.run(
-                ["convert", PICTURE, "-strip", *options.split(), folder / name], check=True
-            )
+        subprocess.run(["convert", PICTURE, "-strip", *options.split(), folder / name], check=True)
+    picture.resize((595, 842)).save(folder / "picture.pdf")
+    (folder / "page.ps").write_text(POSTSCRIPT)
     # The picture repeated, so that detail per pixel stays the same.
     large = Image.new("RGB", (2560 * 5, 1600 * 2))
     for tile in range(10):

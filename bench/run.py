@@ -90,7 +90,7 @@ OTHERS = [
     Workload("RAW, 16 bit", "read", "picture.raw"),
     Workload("FLIR", "read", "picture.fpf"),
     Workload("DTED, 1201x1201", "read", "picture.dt1"),
-    Workload("PostScript, A4", "read", "picture.eps"),
+    Workload("PostScript, A4", "read", "page.ps"),
     Workload("PDF, A4", "read", "picture.pdf"),
     Workload("window, 1280x800", "window", "window.ppm"),
     Workload("pixmap, 640x400", "pixmap", "picture.xpm"),

@@ -61,7 +61,7 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
     );
     facts.extend(fields!("REGION", x11::Region: "size" size, "numRects" count, "rects" boxes, "extents" extents));
     facts.extend(fields!("BOX", x11::RegionBox: "x1" x1, "x2" x2, "y1" y1, "y2" y2));
-    facts.extend(fields!("XImage", x11::Image: "depth" depth, "red_mask" masks));
+    facts.extend(fields!("XImage", x11::Image: "data" data, "byte_order" byte_order, "depth" depth, "bytes_per_line" bytes_per_line, "bits_per_pixel" bits_per_pixel, "red_mask" masks));
     let model =
         if version9 { "offsetof(PhotoModel, tkModel)" } else { "offsetof(PhotoModel, tkMaster)" };
     let numbers = [

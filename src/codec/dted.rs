@@ -1,11 +1,11 @@
 //! Digital Terrain Elevation Data, shown in grey with north at the top.
 
-use super::common::deep::{self, Samples};
+use super::common::deep::{self, Findings};
 use super::common::{Fields, Picture, Raster, Reading, reads_as, sides, text};
-use super::options::{ByteOrder, SampleType};
+use super::options::ByteOrder;
 use super::{Codec, Error, Info, ReadOptions, Report, Result, Source, limits};
-use crate::pixels::mapping::{Mapping, Mode};
-use crate::pixels::{ViewMut, memory};
+use crate::pixels::ViewMut;
+use crate::pixels::mapping::{Bounds, Curve, Mapping, Mode};
 
 const HEADER_LEN: usize = 3428;
 
@@ -14,9 +14,9 @@ const PREFIX_LEN: usize = 8;
 const CHECKSUM_LEN: usize = 4;
 
 /// Anything lower marks a place where nothing was measured.
-const LOWEST: i32 = -32000;
+const LOWEST: i16 = -32000;
 
-/// This many columns are turned at a time, so that each row is written a cache line at a time.
+/// So many columns are read at a time, to stay in the cache.
 const COLUMNS: usize = 32;
 
 /// The text fields that `-verbose` shows: label, offset and length.
@@ -66,13 +66,14 @@ impl Picture for Cell {
     }
 
     fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {
-        let grid = self.elevations(reading.source)?;
-        let coding = (SampleType::F32, ByteOrder::HOST);
-        let mut samples = Samples::new(0, (self.width, self.height), 1, coding);
-        samples.raster.bottom_up = true;
         let mapping = Mapping { mode: Mode::MinMax, ..reading.options.mapping };
-        let grid = Source::borrowed(bytemuck::cast_slice(&grid));
-        let findings = samples.read(reading.of(&grid), &mapping, out)?;
+        let range = mapping.saturated(self.range(reading.source)?);
+        // A cell of one single elevation has no range to stretch.
+        let bounds = Some(mapping.bounds(range)).filter(|bounds| bounds.low != bounds.high);
+        let curve = Curve::new(bounds.unwrap_or(Bounds::from_zero(1.0)), None, mapping.gamma);
+        let level = |word| metres(word).map_or(0, |metres| curve.level(metres.into()));
+        self.paint(reading, &(0..=u16::MAX).map(level).collect::<Vec<u8>>(), out)?;
+        let findings = Findings { ranges: vec![range], trace: Vec::new() };
 
         let report = SHOWN.iter().fold(Report::default(), |report, &(label, at, len)| {
             let text = reading.source.head()[at..at + len].split(|&byte| byte == 0).next();
@@ -85,21 +86,42 @@ impl Picture for Cell {
 }
 
 impl Cell {
-    /// Rows of metres, from the south. A void is not a number.
-    fn elevations(&self, source: &Source<'_>) -> Result<Vec<f32>> {
-        let mut grid = memory::zeroed::<f32>(self.width * self.height)?;
-        let mut scratch = Vec::new();
+    /// The lowest and highest elevation. Every record's checksum is checked on the way.
+    fn range(&self, source: &Source<'_>) -> Result<Bounds> {
+        let (mut scratch, mut low, mut high) = (Vec::new(), i16::MAX, i16::MIN);
         for left in (0..self.width).step_by(COLUMNS) {
-            let columns = left..self.width.min(left + COLUMNS);
-            let records = self.records.rows(source, columns, &mut scratch)?;
-            let columns = records.map(column).collect::<Result<Vec<_>>>()?;
-            for (y, row) in grid.chunks_mut(self.width).enumerate() {
-                for (to, column) in row[left..].iter_mut().zip(&columns) {
-                    *to = metres(u16::from_be_bytes(column[y]));
+            for record in
+                self.records.rows(source, left..self.width.min(left + COLUMNS), &mut scratch)?
+            {
+                for &word in column(record)? {
+                    let metres = metres(u16::from_be_bytes(word));
+                    low = low.min(metres.unwrap_or(i16::MAX));
+                    high = high.max(metres.unwrap_or(i16::MIN));
                 }
             }
         }
-        Ok(grid)
+        Ok(if low <= high {
+            Bounds { low: low.into(), high: high.into() }
+        } else {
+            Bounds::NOTHING
+        })
+    }
+
+    /// Draws the columns, which run from the south, with a grey level for each stored word.
+    fn paint(&self, reading: Reading<'_>, levels: &[u8], mut out: ViewMut<'_>) -> Result<()> {
+        let (part, mut scratch) = (reading.part, Vec::new());
+        for left in (0..part.width).step_by(COLUMNS) {
+            let wanted = part.x + left..part.x + part.width.min(left + COLUMNS);
+            let records = self.records.rows(reading.source, wanted, &mut scratch)?;
+            let columns = records.map(column).collect::<Result<Vec<_>>>()?;
+            for (y, row) in (0..self.height - part.y).rev().zip(out.rows()) {
+                for (to, column) in row[left..].iter_mut().zip(&columns) {
+                    let grey = levels[usize::from(u16::from_be_bytes(column[y]))];
+                    *to = [grey, grey, grey, 0xff];
+                }
+            }
+        }
+        Ok(())
     }
 }
 
@@ -115,9 +137,8 @@ fn column(record: &[u8]) -> Result<&[[u8; 2]]> {
     Ok(body[PREFIX_LEN..].as_chunks().0)
 }
 
-/// An elevation is a sign and a magnitude, not two's complement.
-fn metres(word: u16) -> f32 {
-    let magnitude = i32::from(word & 0x7fff);
-    let metres = if word & 0x8000 == 0 { magnitude } else { -magnitude };
-    if metres < LOWEST { f32::NAN } else { metres as f32 }
+/// An elevation is a sign and a magnitude, not two's complement. `None` is a void.
+fn metres(word: u16) -> Option<i16> {
+    let magnitude = (word & 0x7fff) as i16;
+    Some(if word & 0x8000 == 0 { magnitude } else { -magnitude }).filter(|metres| *metres >= LOWEST)
 }

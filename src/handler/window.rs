@@ -3,7 +3,6 @@
 use super::errors;
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
 use crate::host::{Compose, Error, Interp, Obj, Placement, Result, screen};
-use crate::pixels::Image;
 
 pub struct Window;
 
@@ -38,16 +37,16 @@ impl Handler for Window {
 
     fn read(call: Call<'_>, input: Input<'_>, mut target: Target<'_>) -> Result<Pairs> {
         let path = path_of(input).unwrap_or_default();
-        let mut picture = Image::new(target.part.width, target.part.height)?;
-        if !screen::capture(call.tk, &path, (target.part.x, target.part.y), picture.view_mut())? {
-            return Err(failure(format!(
-                "Window \"{path}\" cannot be transformed into a pixmap (possibly obscured?)"
-            )));
-        }
-        target.photo.put(
-            picture.view(),
-            Placement { x: target.x, y: target.y, compose: Compose::Opaque },
-        )?;
+        let (part, at) =
+            (target.part, Placement { x: target.x, y: target.y, compose: Compose::Opaque });
+        target.photo.draw((part.width, part.height), at, |out| {
+            match screen::capture(call.tk, &path, (part.x, part.y), out)? {
+                true => Ok(()),
+                false => Err(failure(format!(
+                    "Window \"{path}\" cannot be transformed into a pixmap (possibly obscured?)"
+                ))),
+            }
+        })?;
         Ok(Pairs::new())
     }
 

@@ -168,7 +168,7 @@ impl<'a> Photo<'a> {
     /// Has `draw` fill a zeroed picture of this size, and puts that into the photo.
     ///
     /// Where the photo is blank, `draw` writes straight into it. If `draw` fails, the photo is
-    /// as it was. `draw` must not use Tcl or Tk.
+    /// as it was. `draw` must not change or delete any photo.
     pub fn draw<T>(
         &mut self,
         (width, height): (usize, usize),

@@ -59,7 +59,20 @@ pub fn capture(tk: Tk<'_>, path: &str, area: Rect, mut out: ViewMut<'_>) -> Resu
         if !image.is_null() {
             let masks = (*image).masks;
             let map = masks.contains(&0).then(|| colour_map(xlib, display, (*image).depth));
+            let is_bgrx = ((*image).bits_per_pixel, (*image).byte_order, masks)
+                == (32, 0, [0xff_0000, 0xff00, 0xff]);
             for (y, row) in (0..).zip(out.rows()) {
+                // The usual layout needs no call for each pixel.
+                if is_bgrx {
+                    let start = (*image).data.add(y as usize * (*image).bytes_per_line as usize);
+                    for (to, &from) in row
+                        .iter_mut()
+                        .zip(std::slice::from_raw_parts(start.cast::<Rgba>(), area.width))
+                    {
+                        *to = ((u32::from_be_bytes(from) >> 8) | 0xff00_0000).to_le_bytes();
+                    }
+                    continue;
+                }
                 for (x, to) in (0..).zip(row) {
                     let pixel = (xlib.get_pixel)(image, x, y);
                     *to = match &map {

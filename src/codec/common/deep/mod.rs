@@ -43,8 +43,8 @@ pub struct Samples {
 #[derive(Default)]
 pub struct Findings {
     /// The range of each channel, if it was needed.
-    ranges: Vec<Bounds>,
-    trace: Vec<String>,
+    pub ranges: Vec<Bounds>,
+    pub trace: Vec<String>,
 }
 
 impl Samples {
