@@ -52,6 +52,14 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
         fields!("PhotoModel", PhotoHead: "interp" interp, "imageCmd" command, "flags" flags,
         "width" width, "height" height, "userWidth" user_width, "userHeight" user_height),
     );
+    let tail = if version9 { offset_of!(PhotoModel9, tail) } else { offset_of!(PhotoModel8, tail) };
+    let within = fields!("PhotoModel", PhotoTail:
+        "pix32" pixels, "ditherX" dithered, "validRegion" region, "instancePtr" instances);
+    facts.extend(within.map(|(name, offset)| (name, tail + offset)));
+    facts.extend(fields!("Tcl_CmdInfo", CommandInfo: "objProc" procedure, "objClientData" data));
+    facts.push((format!("(sizeof(Tcl_CmdInfo) <= {})", size_of::<CommandInfo>()), 1));
+    facts.extend(fields!("XWindowAttributes", x11::WindowAttributes: "colormap" colour_map));
+    facts.push(("sizeof(XWindowAttributes)".into(), size_of::<x11::WindowAttributes>()));
     facts.extend(fields!("FORMAT", PhotoFormat: "name" name, "fileMatchProc" file_match, "stringMatchProc" string_match,
         "fileReadProc" file_read, "stringReadProc" string_read, "fileWriteProc" file_write,
         "stringWriteProc" string_write, "nextPtr" next));

@@ -93,7 +93,8 @@ impl Cell {
             for record in
                 self.records.rows(source, left..self.width.min(left + COLUMNS), &mut scratch)?
             {
-                for &word in column(record)? {
+                check_sum(record)?;
+                for &word in column(record) {
                     let metres = metres(u16::from_be_bytes(word));
                     low = low.min(metres.unwrap_or(i16::MAX));
                     high = high.max(metres.unwrap_or(i16::MIN));
@@ -113,7 +114,7 @@ impl Cell {
         for left in (0..part.width).step_by(COLUMNS) {
             let wanted = part.x + left..part.x + part.width.min(left + COLUMNS);
             let records = self.records.rows(reading.source, wanted, &mut scratch)?;
-            let columns = records.map(column).collect::<Result<Vec<_>>>()?;
+            let columns: Vec<_> = records.map(column).collect();
             for (y, row) in (0..self.height - part.y).rev().zip(out.rows()) {
                 for (to, column) in row[left..].iter_mut().zip(&columns) {
                     let grey = levels[usize::from(u16::from_be_bytes(column[y]))];
@@ -125,8 +126,12 @@ impl Cell {
     }
 }
 
-/// The elevations in a record whose checksum is right.
-fn column(record: &[u8]) -> Result<&[[u8; 2]]> {
+/// The elevations in a record.
+fn column(record: &[u8]) -> &[[u8; 2]] {
+    record[PREFIX_LEN..record.len() - CHECKSUM_LEN].as_chunks().0
+}
+
+fn check_sum(record: &[u8]) -> Result<()> {
     let (body, checksum) = record.split_at(record.len() - CHECKSUM_LEN);
     let stored = Fields::big(checksum).u32(0);
     let computed: u32 = body.iter().map(|&byte| u32::from(byte)).sum();
@@ -134,7 +139,7 @@ fn column(record: &[u8]) -> Result<&[[u8; 2]]> {
         let message = format!("DTED Checksum Error ({stored:#010x} vs. {computed:#010x}).");
         return Err(Error::corrupt(message).verbatim());
     }
-    Ok(body[PREFIX_LEN..].as_chunks().0)
+    Ok(())
 }
 
 /// An elevation is a sign and a magnitude, not two's complement. `None` is a void.

@@ -43,7 +43,12 @@ pub fn check_frames(count: usize) -> Result<()> {
 
 /// Refuses to fill `out` with a picture of another size.
 pub fn check_unchanged(out: &ViewMut<'_>, width: usize, height: usize) -> Result<()> {
-    if (out.width(), out.height()) == (width, height) {
+    check_same_size((out.width(), out.height()), (width, height))
+}
+
+/// Refuses a picture that is not of the size it was described as, since a file can change.
+pub fn check_same_size(described: (usize, usize), found: (usize, usize)) -> Result<()> {
+    if described == found {
         return Ok(());
     }
     Err(Error::corrupt("the picture's size is not the one in its header"))

@@ -1,8 +1,9 @@
 //! QOI, the Quite OK Image format.
 
+use super::common::write::rgb_or_rgba;
 use super::limits::{check_plausible, check_unchanged};
 use super::{Codec, Encoded, Error, Info, ReadOptions, Report, Result, Source, WriteOptions};
-use crate::pixels::{View, ViewMut, memory, rows};
+use crate::pixels::{View, ViewMut, memory};
 
 /// One byte codes a run of at most this many pixels.
 const LONGEST_RUN: u64 = 62;
@@ -42,14 +43,8 @@ impl Codec for Qoi {
     }
 
     fn encode(&self, picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
-        let pixels = picture.to_packed()?;
-        let mut rgb = Vec::new();
-        if !options.with_alpha || picture.is_opaque() {
-            rgb = memory::zeroed(pixels.len() * 3)?;
-            rows::to_rgb(&pixels, &mut rgb);
-        }
-        let samples = if rgb.is_empty() { pixels.as_flattened() } else { &rgb };
-        let encoder = qoi::Encoder::new(samples, picture.width() as u32, picture.height() as u32)
+        let (samples, _) = rgb_or_rgba(picture, options)?;
+        let encoder = qoi::Encoder::new(&samples, picture.width() as u32, picture.height() as u32)
             .map_err(Error::request)?;
         let mut bytes = memory::zeroed(encoder.required_buf_len())?;
         let len = encoder.encode_to_buf(&mut bytes).map_err(Error::request)?;

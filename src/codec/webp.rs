@@ -6,6 +6,7 @@ use std::sync::Arc;
 use image_webp::{ColorType, DecodingError, WebPDecoder, WebPEncoder};
 
 use super::common::Fields;
+use super::common::write::rgb_or_rgba;
 use super::limits::{MAX_METADATA_BYTES, check_frames, check_unchanged};
 use super::{
     Animation, Codec, Encoded, Error, Info, ReadOptions, Report, Result, Source, Timeline,
@@ -235,21 +236,12 @@ impl Codec for Webp {
                 "each side must be from 1 to {MAX_SIDE} pixels, not {width}x{height}"
             )));
         }
-        let pixels = picture.to_packed()?;
-        let mut rgb = Vec::new();
-        if !options.with_alpha || picture.is_opaque() {
-            rgb = memory::zeroed(pixels.len() * 3)?;
-            rows::to_rgb(&pixels, &mut rgb);
-        }
-        let (samples, colour) = if rgb.is_empty() {
-            (pixels.as_flattened(), ColorType::Rgba8)
-        } else {
-            (&rgb[..], ColorType::Rgb8)
-        };
-        memory::ensure_available(pixels.len() as u64 * 16)?;
+        let (samples, channels) = rgb_or_rgba(picture, options)?;
+        let colour = if channels == 4 { ColorType::Rgba8 } else { ColorType::Rgb8 };
+        memory::ensure_available((width * height) as u64 * 16)?;
         let mut bytes = Vec::new();
         WebPEncoder::new(&mut bytes)
-            .encode(samples, width as u32, height as u32, colour)
+            .encode(&samples, width as u32, height as u32, colour)
             .map_err(Error::request)?;
         Ok(Encoded { bytes, report: Report::sized(width, height) })
     }

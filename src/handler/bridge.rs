@@ -3,18 +3,22 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use super::manners::{self, Verdict};
 use super::origin::Origin;
 use super::reading::{self, Reading};
 use super::writing::{self, Writing};
-use super::{Profile, Settings, errors, metadata, registry};
-use crate::codec::{Format, Kind, Metadata, Plan, Report, Source};
+use super::{Settings, errors, metadata, registry};
+use crate::codec::{Format, Metadata, Plan, Report, Source};
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
-use crate::host::{Compose, Error, Interp, Obj, Photo, Placement, Result, is_tcl9};
+use crate::host::{Compose, Error, Interp, Obj, Placement, Result, Tk, is_tcl9};
 use crate::pixels::{Image, Rect};
 
 /// Pictures up to this size are decoded before Tk is answered, so that even `-shrink` cannot cost
 /// a photo its pixels if they prove damaged. Larger ones go straight into the photo instead.
 const EARLY_PIXELS: usize = 1 << 18;
+
+/// From this size, sizing a new photo ourselves repays the search for it.
+const GROWN_PIXELS: usize = 1 << 19;
 
 /// How Tk's errors begin when no format has claimed the data, and it is no list of colours either.
 const NOBODY_CLAIMED: [&str; 5] = [
@@ -30,6 +34,14 @@ struct Probed {
     reading: Reading,
     plan: Plan,
     early: Option<(Image, Report)>,
+    /// The photo for which Tk is told of one pixel, so that it leaves the allocation to us.
+    growing: Option<usize>,
+}
+
+impl Probed {
+    fn claim(&self) -> (usize, usize) {
+        if self.growing.is_some() { (1, 1) } else { self.plan.size() }
+    }
 }
 
 #[derive(Default)]
@@ -53,7 +65,7 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         let (settings, handover) = (Settings::of(interp), interp.state::<Handover>());
         let waiting = handover.0.take();
         if !WHEN_NAMED && call.version3 {
-            let size = waiting.as_ref().map(|probed| probed.plan.size());
+            let size = waiting.as_ref().map(Probed::claim);
             handover.0.set(waiting);
             return Ok(size);
         }
@@ -78,26 +90,16 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         };
         let plan = match reading.plan()? {
             Ok(plan) => plan,
-            // Scripts that count a TIFF's pages under Img 2.0 know only Tk's own message.
-            Err(error)
-                if error.kind == Kind::NoSuchIndex
-                    && reading.order.format.name == "tiff"
-                    && settings.img.get() == Some(Profile::Img2) =>
-            {
-                return Ok(None);
-            }
-            // Tk 9's own reader takes some SVG that is not well-formed XML, or has no size.
-            Err(error)
-                if matches!(error.kind, Kind::Corrupt | Kind::Unsupported)
-                    && reading.order.format.name == "svg"
-                    && is_tcl9() =>
-            {
-                if error.kind == Kind::Corrupt {
-                    explain_if_unclaimed(interp, reading.order.failed(error));
+            Err(error) => {
+                match manners::verdict(reading.order.format.name, error.kind, &settings) {
+                    Verdict::Refuse => return Err(reading.order.failed(error)),
+                    Verdict::DeclineAndExplain => {
+                        explain_if_unclaimed(interp, reading.order.failed(error))
+                    }
+                    Verdict::Decline => {}
                 }
                 return Ok(None);
             }
-            Err(error) => return Err(reading.order.failed(error)),
         };
         let (width, height) = plan.size();
         let mut early = None;
@@ -110,6 +112,7 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
                 Err(error) => return Err(reading.order.failed(error)),
             }
         }
+        let growing = photo_to_grow(call.tk, input, (width, height));
         if matches!(input, Input::File { .. }) {
             // Tk may fail before it calls the reader, and the file must not stay open then.
             let handover = Rc::downgrade(&handover);
@@ -119,21 +122,30 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         }
         // Tk 9 asks the old-style sniffer first, but only the newer one can pass metadata on.
         let can_finish = WHEN_NAMED || !is_tcl9() || plan.info.metadata == Metadata::default();
-        handover.0.set(Some(Probed { reading, plan, early }));
-        Ok(can_finish.then_some((width, height)))
+        let probed = Probed { reading, plan, early, growing };
+        let claim = probed.claim();
+        handover.0.set(Some(probed));
+        Ok(can_finish.then_some(claim))
     }
 
     fn read(call: Call<'_>, input: Input<'_>, target: Target<'_>) -> Result<Pairs> {
         let interp = call.tk.interp;
-        let Probed { reading, plan, early } =
+        let Probed { reading, plan, early, growing } =
             interp.state::<Handover>().0.take().ok_or_else(|| errors::unrecognised(None, None))?;
         let settings = Settings::of(interp);
         let Target { mut photo, part, x, y } = target;
         let (width, height) = plan.size();
-        let part = part.clipped(width, height);
+        let part = match growing {
+            None => part.clipped(width, height),
+            Some(id) if id == photo.id() => Rect::whole(width, height),
+            Some(_) => {
+                let message = "can't read an image while a photo is being created from it";
+                return Err(Error::new(message, &["FERROTYPE", "REQUEST"]));
+            }
+        };
         let compose = match reading.order.format.name {
             _ if !plan.info.alpha => Compose::Opaque,
-            name if name == "xbm" || settings.follows_tk(name) => Compose::Replace,
+            name if manners::replaces(name, &settings) => Compose::Replace,
             _ => Compose::Over,
         };
         let at = Placement { x, y, compose };
@@ -149,7 +161,7 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         let mut pairs = metadata::pairs(&plan.info.metadata, reading.order.format.name, &settings);
         if !is_tcl9() && settings.extras.get() && !pairs.is_empty() {
             let watch = photo.watch(|| ())?;
-            if is_own_source(interp, &photo, input)?
+            if input.is_source_of(interp, photo.command())
                 && let Some(photo) = watch.photo(interp)
             {
                 metadata::merge(interp, &photo, std::mem::take(&mut pairs))?;
@@ -174,12 +186,12 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
     }
 }
 
-/// Tk's own readers can take the top of a damaged PPM or GIF with `-from`, so ours get to try.
+/// Whether a `-from` might yet succeed on a damaged file.
 fn has_sound_start(reading: &Reading, plan: &Plan) -> Result<bool> {
     let mut pixel = Image::new(1, 1)?;
     let corner =
         |source: &Source<'_>| plan.render(source, Rect::whole(1, 1), pixel.view_mut()).is_ok();
-    Ok(matches!(plan.format.name, "ppm" | "gif") && reading.origin.with(corner)?)
+    Ok(manners::reads_top_of_damaged(plan.format.name) && reading.origin.with(corner)?)
 }
 
 /// Has the running command end in `error`, if it turns out that no other handler wants the data.
@@ -189,14 +201,14 @@ fn explain_if_unclaimed(interp: &Interp, error: Error) {
     });
 }
 
-/// Whether this read is for the photo's `-file` or `-data`, and not for `read` or `put`.
-fn is_own_source(interp: &Interp, photo: &Photo<'_>, input: Input<'_>) -> Result<bool> {
-    let option =
-        |name: &str| interp.eval(&Obj::list([photo.command(), "cget".into(), name.into()]));
-    Ok(match input {
-        Input::File { name, .. } => option("-file")?.with_str(|file| file == name),
-        Input::Data(data) => option("-data")?.is(data),
-    })
+/// The photo that `image create` is reading this input into, if it can be left for us to size.
+fn photo_to_grow(tk: Tk<'_>, input: Input<'_>, size: (usize, usize)) -> Option<usize> {
+    if size.0 * size.1 < GROWN_PIXELS {
+        return None;
+    }
+    let mut photo = tk.unfinished_photo().ok()??;
+    let (id, command) = (photo.id(), photo.command());
+    (photo.grows_quickly(size) && input.is_source_of(tk.interp, command)).then_some(id)
 }
 
 /// Tk calls the same procedure for a format's name, for its extension and as a last resort.

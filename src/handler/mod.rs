@@ -5,6 +5,7 @@ pub mod base64;
 mod bridge;
 mod colour_list;
 pub mod errors;
+mod manners;
 pub mod metadata;
 pub mod options;
 pub mod origin;

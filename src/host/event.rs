@@ -65,44 +65,38 @@ impl Drop for Timer {
     }
 }
 
-/// Runs a callback once, when no event is waiting.
-pub struct Idle(OneShot);
+type Enrol = unsafe fn(types::DataProc, Data);
 
-impl Idle {
-    pub fn new(callback: impl FnOnce() + 'static) -> Self {
+/// Runs a callback once, on an occasion of Tcl's.
+pub struct Hook {
+    callback: OneShot,
+    withdraw: Enrol,
+}
+
+impl Hook {
+    fn new(enrol: Enrol, withdraw: Enrol, callback: impl FnOnce() + 'static) -> Self {
         let callback = OneShot::new(callback);
-        // SAFETY: dropping this cancels the call before its data goes.
-        unsafe { Tcl_DoWhenIdle(OneShot::fire, callback.data()) };
-        Self(callback)
+        // SAFETY: dropping the hook withdraws the call before its data goes.
+        unsafe { enrol(OneShot::fire, callback.data()) };
+        Self { callback, withdraw }
+    }
+
+    /// When no event is waiting.
+    pub fn when_idle(callback: impl FnOnce() + 'static) -> Self {
+        Self::new(Tcl_DoWhenIdle, Tcl_CancelIdleCall, callback)
+    }
+
+    /// When this thread ends or calls `exit`, while channels are still open.
+    pub fn at_exit(callback: impl FnOnce() + 'static) -> Self {
+        Self::new(Tcl_CreateThreadExitHandler, Tcl_DeleteThreadExitHandler, callback)
     }
 }
 
-impl Drop for Idle {
+impl Drop for Hook {
     fn drop(&mut self) {
-        if self.0.cancel() {
+        if self.callback.cancel() {
             // SAFETY: the call has not been made, so it is still registered.
-            unsafe { Tcl_CancelIdleCall(OneShot::fire, self.0.data()) }
-        }
-    }
-}
-
-/// Runs a callback when this thread ends or calls `exit`, while channels are still open.
-pub struct ExitHook(OneShot);
-
-impl ExitHook {
-    pub fn new(callback: impl FnOnce() + 'static) -> Self {
-        let callback = OneShot::new(callback);
-        // SAFETY: dropping the hook deletes the handler before its data.
-        unsafe { Tcl_CreateThreadExitHandler(OneShot::fire, callback.data()) };
-        Self(callback)
-    }
-}
-
-impl Drop for ExitHook {
-    fn drop(&mut self) {
-        if self.0.cancel() {
-            // SAFETY: the handler has not run, so it is still registered.
-            unsafe { Tcl_DeleteThreadExitHandler(OneShot::fire, self.0.data()) }
+            unsafe { (self.withdraw)(OneShot::fire, self.callback.data()) }
         }
     }
 }
@@ -191,7 +185,7 @@ impl Listener {
 /// A wake-up during the callback runs it again: afterwards, or within it if it calls `update`.
 pub struct Waker {
     listener: Rc<Listener>,
-    _exit: ExitHook,
+    _exit: Hook,
 }
 
 impl Waker {
@@ -199,7 +193,7 @@ impl Waker {
         let listener = Rc::new(Listener { wake: Wake::default(), callback: Box::new(callback) });
         listener.arm();
         let wake = listener.wake.clone();
-        Self { listener, _exit: ExitHook::new(move || wake.disarm()) }
+        Self { listener, _exit: Hook::at_exit(move || wake.disarm()) }
     }
 
     pub fn handle(&self) -> Wake {

@@ -22,6 +22,19 @@ pub enum Input<'a> {
     Data(&'a Obj),
 }
 
+impl Input<'_> {
+    /// Whether this is the `-file` or `-data` of the photo that has this command.
+    pub fn is_source_of(self, interp: &Interp, command: Obj) -> bool {
+        let option = |name: &str| interp.eval(&Obj::list([command, "cget".into(), name.into()]));
+        match self {
+            Self::File { name, .. } => {
+                option("-file").is_ok_and(|file| file.with_str(|file| file == name))
+            }
+            Self::Data(data) => option("-data").is_ok_and(|held| held.is(data)),
+        }
+    }
+}
+
 /// One call from Tk.
 #[derive(Clone, Copy)]
 pub struct Call<'a> {

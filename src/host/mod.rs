@@ -20,7 +20,7 @@ mod tk;
 pub use channel::{Channel, OwnedChannel, native_path};
 pub use command::{Command, lookup, matching_name, wrong_args};
 pub use error::{Error, Result};
-pub use event::{ExitHook, Idle, Timer, Wake, Waker};
+pub use event::{Hook, Timer, Wake, Waker};
 pub use guard::{catch_panic, entry_point};
 pub use interp::{Interp, WeakInterp};
 pub use obj::Obj;

@@ -93,6 +93,14 @@ impl<'a> Tk<'a> {
             .ok_or_else(missing)
     }
 
+    /// Lends the name of a new photo. Tk shows the photo type's procedures only by way of one.
+    pub(super) fn with_sample_photo<T>(self, look: impl FnOnce(&str) -> T) -> Result<T> {
+        const SAMPLE: &str = "::ferrotype sample";
+        self.interp.call(&["image", "create", "photo", SAMPLE])?;
+        let found = look(SAMPLE);
+        self.interp.call(&["image", "delete", SAMPLE]).map(|_| found)
+    }
+
     /// The colour that Tk knows by this name.
     pub fn colour(self, name: &str) -> Result<Rgba> {
         let (window, name) = (self.main_window()?, text::to_c(name));

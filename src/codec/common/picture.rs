@@ -81,9 +81,7 @@ pub fn decode<P: Picture>(
 ) -> Result<Report> {
     let picture = P::open(reading.source, reading.options)?;
     let info = picture.info();
-    if (info.width, info.height) != size {
-        return Err(Error::corrupt("the data changed while it was being read"));
-    }
+    limits::check_same_size(size, (info.width, info.height))?;
     if reading.part.is_empty() {
         return Ok(Report::default());
     }

@@ -1,5 +1,7 @@
 //! Turning rows of pixels into the body of a file, on several threads.
 
+use std::borrow::Cow;
+
 use super::layout::vectorised;
 use super::raster::share_rows;
 use crate::codec::{Error, Result, WriteOptions};
@@ -126,4 +128,19 @@ pub fn to_plane(row: &[Rgba], channel: usize, to: &mut [u8]) {
             }
         },
     );
+}
+
+/// The picture's bytes with no gaps, and how many a pixel has: 3 unless its alpha matters.
+pub fn rgb_or_rgba<'a>(
+    picture: View<'a>,
+    options: &WriteOptions,
+) -> Result<(Cow<'a, [u8]>, usize)> {
+    if options.with_alpha && !picture.is_opaque() {
+        let samples = match picture.to_packed()? {
+            Cow::Borrowed(pixels) => Cow::Borrowed(pixels.as_flattened()),
+            Cow::Owned(pixels) => Cow::Owned(pixels.into_flattened()),
+        };
+        return Ok((samples, 4));
+    }
+    Ok((plain(&[], picture, (picture.width() * 3, false), options, rows::to_rgb)?.into(), 3))
 }

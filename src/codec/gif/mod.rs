@@ -10,8 +10,8 @@ use std::sync::Arc;
 use self::layout::{Frame, Layout};
 use super::canvas::{Canvas, Placement};
 use super::{
-    Animation, Codec, Disposal, Encoded, Error, FrameControl, Info, Metadata, ReadOptions, Report,
-    Result, Source, Timeline, WriteOptions, limits,
+    Animation, Codec, Disposal, Encoded, FrameControl, Info, Metadata, ReadOptions, Report, Result,
+    Source, Timeline, WriteOptions, limits,
 };
 use crate::pixels::{Image, Rect, View, ViewMut};
 
@@ -48,10 +48,8 @@ impl Codec for Gif {
     ) -> Result<Report> {
         let (index, width, height) = (options.index.unwrap_or(0), out.width(), out.height());
         let frame = Layout::with(source, |layout| {
-            match (layout.width, layout.height) == (width, height) {
-                true => layout.frame(source, index, options),
-                false => Err(Error::corrupt("the size changed while the file was read")),
-            }
+            limits::check_unchanged(&out, layout.width, layout.height)?;
+            layout.frame(source, index, options)
         })?;
         decode::decode(source, &frame, options, out.crop(frame.rect))?;
         Ok(Report::sized(width, height).field("Page index", index))

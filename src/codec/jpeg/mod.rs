@@ -17,7 +17,7 @@ use self::colour::{Conversion, Painter};
 use self::frame::{Frame, Process};
 use self::markers::Stream;
 use super::{
-    Codec, Encoded, Error, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions,
+    Codec, Encoded, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions,
     limits,
 };
 use crate::pixels::{Image, View, ViewMut, memory};
@@ -125,9 +125,7 @@ impl Codec for Jpeg {
     ) -> Result<Report> {
         let stream = Stream::whole(&[], source.all()?)?;
         let (side, size) = reduction(&stream, options);
-        if size != (out.width(), out.height()) {
-            return Err(Error::corrupt("the size changed while the file was read"));
-        }
+        limits::check_unchanged(&out, size.0, size.1)?;
         let (conversion, grey) = match Conversion::of(&stream) {
             Conversion::Ycc | Conversion::Grey if options.grey => (Conversion::Grey, false),
             conversion => (conversion, options.grey),

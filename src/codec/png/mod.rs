@@ -79,9 +79,7 @@ impl Codec for Png {
     ) -> Result<Report> {
         let contents = Contents::read(source)?;
         let header = contents.header;
-        if (header.width, header.height) != (out.width(), out.height()) {
-            return Err(Error::corrupt("the size changed while the file was read"));
-        }
+        limits::check_unchanged(&out, header.width, header.height)?;
         let (pieces, out) = match chosen(&contents, options)? {
             Some(frame) => (&frame.pieces, out.crop(frame.placement.rect)),
             None => (&contents.pieces, out),

@@ -7,6 +7,8 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use tempfile::TempDir;
+
 use crate::codec::common::{sides, text, write};
 use crate::codec::{Error, Kind, ReadOptions, Result, limits};
 use crate::pixels::memory;
@@ -37,14 +39,25 @@ pub struct Job {
 }
 
 /// Ends the program however the job ends.
-struct Running(Child);
+struct Running {
+    child: Child,
+    /// `-dSAFER` lets a document at any file in the temporary folder, so it gets one of its own.
+    _folder: TempDir,
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
         // Both fail only if it is gone already.
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
+}
+
+fn private_folder() -> io::Result<TempDir> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    builder.prefix("ferrotype-").tempdir()
 }
 
 /// Does `work` on a thread that nobody waits for, since a pipe may never close.
@@ -92,12 +105,19 @@ impl Job {
 
     fn start(&self) -> Result<Running> {
         let mut command = Command::new(&self.program);
+        let folder = private_folder().map_err(|error| {
+            Error::new(
+                Kind::Io,
+                format_args!("there is no temporary folder for Ghostscript: {error}"),
+            )
+        })?;
         command.args(self.arguments());
+        command.envs(["TMPDIR", "TEMP", "TMP"].map(|name| (name, folder.path())));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         // Keeps a console window from flashing up.
         #[cfg(windows)]
         std::os::windows::process::CommandExt::creation_flags(&mut command, 0x0800_0000);
-        command.spawn().map(Running).map_err(|error| {
+        command.spawn().map(|child| Running { child, _folder: folder }).map_err(|error| {
             let cause = match error.kind() {
                 io::ErrorKind::NotFound => "no such file or directory".to_owned(),
                 kind => kind.to_string(),
@@ -113,7 +133,7 @@ impl Job {
         parts.iter().try_for_each(|part| write::append(&mut document, part))?;
         let deadline = Instant::now() + self.time_limit;
         let mut running = self.start()?;
-        let child = &mut running.0;
+        let child = &mut running.child;
         let (Some(mut input), Some(output), Some(mut errors)) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take())
         else {
@@ -134,8 +154,6 @@ impl Job {
         let seconds = self.time_limit.as_secs();
         let late = |_| Error::limit(format_args!("Ghostscript took more than {seconds} seconds"));
         if let Some(page) = page.recv_timeout(left()).map_err(late)?? {
-            // A moment to end by itself lets it delete its temporary files.
-            let _ = messages.recv_timeout(Duration::from_millis(500));
             return Ok(page);
         }
         Err(self.explain(&messages.recv_timeout(left()).map_err(late)?))

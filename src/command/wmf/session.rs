@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::{Camera, error};
 use crate::camera::{Device, Notify};
-use crate::host::{ExitHook, Idle, Interp, Obj, Result, Timer, Waker, WeakInterp};
+use crate::host::{Hook, Interp, Obj, Result, Timer, Waker, WeakInterp};
 
 /// How long callbacks rest once the application is idle. Any time at all lets `update` return.
 const SHORTEST_REST: Duration = Duration::from_millis(1);
@@ -26,13 +26,13 @@ pub struct Session {
     ///
     /// A script that is slower than its camera always has a frame waiting. With no rest, Tcl
     /// would never get to timers, input or redrawing.
-    rest: RefCell<Option<(Timer, Option<Idle>)>>,
+    rest: RefCell<Option<(Timer, Option<Hook>)>>,
 }
 
 /// Closes every camera when the command is deleted or the application exits.
 pub struct Owner {
     session: Rc<Session>,
-    _exit: ExitHook,
+    _exit: Hook,
 }
 
 impl Owner {
@@ -45,7 +45,7 @@ impl Owner {
             waker: Waker::new(later(this, Session::serve)),
             rest: RefCell::default(),
         });
-        Self { _exit: ExitHook::new(later(&session.this, Session::close_all)), session }
+        Self { _exit: Hook::at_exit(later(&session.this, Session::close_all)), session }
     }
 
     pub fn session(&self) -> &Session {
@@ -109,7 +109,7 @@ impl Session {
             }
         }
         if called {
-            let idle = Idle::new(later(&self.this, |session| {
+            let idle = Hook::when_idle(later(&self.this, |session| {
                 session.rest.replace(Some((session.end_rest_after(SHORTEST_REST), None)));
             }));
             self.rest.replace(Some((self.end_rest_after(LONGEST_REST), Some(idle))));

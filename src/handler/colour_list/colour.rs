@@ -31,8 +31,15 @@ fn opaque_hex(text: &str) -> Option<Rgba> {
     hex_channels(text.strip_prefix('#')?).map(|[red, green, blue]| [red, green, blue, 0xff])
 }
 
+const BAD_SUFFIX: &str = "invalid alpha suffix";
+
 fn bad_suffix(suffix: &str, cause: &str) -> Error {
-    failure(format_args!("invalid alpha suffix \"{suffix}\"{cause}"), "INVALID_COLOR")
+    failure(format_args!("{BAD_SUFFIX} \"{suffix}\"{cause}"), "INVALID_COLOR")
+}
+
+/// Tk gives this fault the same code as an unknown colour, so only the words tell them apart.
+pub fn is_bad_suffix(error: &Error) -> bool {
+    error.message.starts_with(BAD_SUFFIX)
 }
 
 impl<'a> Parser<'a> {

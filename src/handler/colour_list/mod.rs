@@ -52,11 +52,7 @@ fn is_for_configure(interp: &Interp, data: &Obj) -> Result<bool> {
     if !data.is_byte_array() {
         return Ok(false);
     }
-    let holds_it = |name: Obj| {
-        interp
-            .eval(&Obj::list([name, "cget".into(), "-data".into()]))
-            .is_ok_and(|held| held.is(data))
-    };
+    let holds_it = |name| Input::Data(data).is_source_of(interp, name);
     Ok(interp.call(&["image", "names"])?.to_list(interp)?.into_iter().any(holds_it))
 }
 
@@ -83,12 +79,11 @@ impl Handler for ColourList {
                 "BAD_OPTION",
             ));
         }
-        let was_bytes = data.is_byte_array();
-        let for_configure = was_bytes && is_for_configure(interp, data)?;
+        let for_configure = is_for_configure(interp, data)?;
         let picture = match parse(call.tk, data) {
             Ok(picture) => picture,
             // It may be another format's, and 8.6's `put` has its own words for a bad list.
-            Err(error) if call.format.is_none() && !error.message.starts_with("invalid alpha") => {
+            Err(error) if call.format.is_none() && !colour::is_bad_suffix(&error) => {
                 return Ok(None);
             }
             Err(error) => return Err(error),

@@ -7,6 +7,7 @@ use std::ffi::c_int;
 use std::slice;
 
 use super::region::Boxes;
+use super::storage::Storage;
 use super::{Compose, Photo, edges};
 use crate::host::sys::tk::*;
 use crate::host::sys::types::{COLOR_IMAGE, COMPLEX_ALPHA};
@@ -63,18 +64,33 @@ impl<'p, 'a> Direct<'p, 'a> {
         Some(Self { photo, xlib: Xlib::get()?, area })
     }
 
+    /// Whether the photo has no visible pixel, and has never had a colour put into it.
+    fn is_untouched(&self) -> bool {
+        let head = self.photo.raw();
+        // SAFETY: the photo is live and of a known Tk, so its region is Xlib's.
+        unsafe {
+            (*head).flags & COLOR_IMAGE == 0
+                && (*TkPhotoGetValidRegion(head).cast::<Region>()).count == 0
+        }
+    }
+
     /// Whether the area lies within the photo and holds nothing but zeros.
     pub fn is_blank(&self) -> bool {
         let (width, height) = self.photo.size();
-        let head = self.photo.raw();
-        // SAFETY: the photo is live and of a known Tk, so its region is Xlib's.
-        let untouched = unsafe {
-            (*head).flags & COLOR_IMAGE == 0
-                && (*TkPhotoGetValidRegion(head).cast::<Region>()).count == 0
-        };
-        // A photo with no visible pixel, that has never had a colour put into it, need not be searched.
         self.area.clipped(width, height) == self.area
-            && (untouched || !any(self.photo.pixels().crop(self.area), |pixel| pixel != 0))
+            && (self.is_untouched()
+                || !any(self.photo.pixels().crop(self.area), |pixel| pixel != 0))
+    }
+
+    /// Whether the area covers a photo that has nothing to keep, and can be given new memory.
+    pub fn is_outgrown(&self) -> bool {
+        let (width, height) = self.photo.size();
+        (self.area.x, self.area.y) == (0, 0)
+            && width <= self.area.width
+            && height <= self.area.height
+            && self.is_untouched()
+            // SAFETY: `new` has checked the version.
+            && unsafe { Storage::suits(self.photo) }
     }
 
     fn pixels(&mut self) -> ViewMut<'_> {
@@ -126,17 +142,39 @@ impl<'p, 'a> Direct<'p, 'a> {
         result
     }
 
-    fn publish(&mut self, compose: Compose) -> Result<()> {
-        let area = self.area;
-        let written = self.photo.pixels().crop(area);
-        let (visible, partial) = match compose {
-            Compose::Opaque => (Boxes::rectangle(area), false),
-            _ => (Boxes::visible(written, area.x, area.y)?, has_partial_alpha(written)),
-        };
+    /// Only for a photo that [`is_outgrown`](Self::is_outgrown).
+    pub fn draw_anew<T>(
+        mut self,
+        compose: Compose,
+        draw: impl FnOnce(ViewMut<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut storage = Storage::new(self.area.width, self.area.height)?;
+        let done = draw(storage.view_mut())?;
+        let visible = self.survey(storage.view_mut().as_view(), compose)?;
+        // SAFETY: it suited the photo, which `draw` must not change.
+        unsafe { storage.give_to(self.photo) };
+        self.announce(visible, compose).map(|()| done)
+    }
 
+    fn publish(&mut self, compose: Compose) -> Result<()> {
+        let visible = self.survey(self.photo.pixels().crop(self.area), compose)?;
+        self.announce(visible, compose)
+    }
+
+    /// Which of the area's pixels are visible, and whether any is partly so.
+    fn survey(&self, written: View<'_>, compose: Compose) -> Result<(Boxes, bool)> {
+        let Rect { x, y, .. } = self.area;
+        Ok(match compose {
+            Compose::Opaque => (Boxes::rectangle(self.area), false),
+            _ => (Boxes::visible(written, x, y)?, has_partial_alpha(written)),
+        })
+    }
+
+    fn announce(&mut self, (visible, partial): (Boxes, bool), compose: Compose) -> Result<()> {
+        let area = self.area;
         // Drawing nothing over the first pixel has Tk note that the photo is in colour, and
         // where its dithering must start again.
-        let [red, green, blue, _] = written.row(0)[0];
+        let [red, green, blue, _] = self.photo.pixels().row(area.y)[area.x];
         self.photo.tile(
             View::new(&[[red, green, blue, 0]], 1, 1, 1),
             Rect { width: 1, height: 1, ..area },

@@ -5,6 +5,9 @@ pub(super) mod block;
 mod direct;
 #[cfg(all(unix, not(target_os = "macos")))]
 mod region;
+#[cfg(all(unix, not(target_os = "macos")))]
+mod storage;
+mod unfinished;
 mod watch;
 
 use std::ffi::c_int;
@@ -165,6 +168,15 @@ impl<'a> Photo<'a> {
         })
     }
 
+    /// Whether [`draw`](Self::draw) makes room for this picture faster than Tk would.
+    pub fn grows_quickly(&mut self, (width, height): (usize, usize)) -> bool {
+        let area = Rect::whole(width, height);
+        #[cfg(all(unix, not(target_os = "macos")))]
+        return direct::Direct::new(self, area).is_some_and(|direct| direct.is_outgrown());
+        #[cfg(any(windows, target_os = "macos"))]
+        area.is_empty()
+    }
+
     /// Has `draw` fill a zeroed picture of this size, and puts that into the photo.
     ///
     /// Where the photo is blank, `draw` writes straight into it. If `draw` fails, the photo is
@@ -176,10 +188,10 @@ impl<'a> Photo<'a> {
         draw: impl FnOnce(ViewMut<'_>) -> Result<T>,
     ) -> Result<T> {
         #[cfg(all(unix, not(target_os = "macos")))]
-        if let Some(direct) =
-            direct::Direct::new(self, at.area(width, height)).filter(direct::Direct::is_blank)
-        {
-            return direct.draw(at.compose, draw);
+        match direct::Direct::new(self, at.area(width, height)) {
+            Some(direct) if direct.is_blank() => return direct.draw(at.compose, draw),
+            Some(direct) if direct.is_outgrown() => return direct.draw_anew(at.compose, draw),
+            _ => {}
         }
         let mut picture = Image::new(width, height)?;
         let result = draw(picture.view_mut())?;

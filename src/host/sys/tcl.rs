@@ -9,6 +9,7 @@ super::stubs! { TABLE, SLOTS:
     fn Tcl_PkgPresentEx[272, 272](interp: *mut Interp, name: *const c_char, version: *const c_char, exact: c_int, data: *mut *const StubTable) -> *const c_char;
     fn Tcl_GetVersion[279, 279](major: *mut c_int, minor: *mut c_int, patch: *mut c_int, kind: *mut c_int);
     fn Tcl_Alloc<S>[3, 3](size: S) -> Data;
+    fn Tcl_AttemptAlloc<S>[428, 428](size: S) -> Data;
     fn Tcl_Free[4, 4](memory: Data);
 
     fn TclFreeObj[30, 30](obj: *mut Obj);
@@ -48,6 +49,7 @@ super::stubs! { TABLE, SLOTS:
 
     fn Tcl_CreateObjCommand[96, 96](interp: *mut Interp, name: *const c_char, run: CommandProc, data: Data, delete: DataProc) -> Token;
     fn Tcl_DeleteCommandFromToken[104, 104](interp: *mut Interp, command: Token) -> c_int;
+    fn Tcl_GetCommandInfo[159, 159](interp: *mut Interp, name: *const c_char, info: *mut CommandInfo) -> c_int;
     fn Tcl_GetCommandFullName[517, 517](interp: *mut Interp, command: Token, name: *mut Obj);
     fn Tcl_CommandTraceInfo[425, 425](interp: *mut Interp, name: *const c_char, flags: c_int, trace: TraceProc, after: Data) -> Data;
     fn Tcl_TraceCommand[426, 426](interp: *mut Interp, name: *const c_char, flags: c_int, trace: TraceProc, data: Data) -> c_int;

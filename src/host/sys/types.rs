@@ -70,6 +70,17 @@ pub struct Event {
     pub next: *mut Event,
 }
 
+/// The pointers are numbers, since they are mostly compared.
+#[repr(C)]
+#[derive(Default)]
+pub struct CommandInfo {
+    pub kind: c_int,
+    pub procedure: usize,
+    pub data: usize,
+    /// Tcl 8.6 has two fewer.
+    pub rest: [usize; 7],
+}
+
 #[repr(C)]
 pub struct Window {
     pub display: Token,
@@ -114,6 +125,28 @@ pub struct PhotoHead {
     pub height: c_int,
     pub user_width: c_int,
     pub user_height: c_int,
+}
+
+/// The whole of `PhotoModel`, which has `VALUES` options after `-gamma`.
+#[repr(C)]
+pub struct PhotoModel<const VALUES: usize> {
+    pub head: PhotoHead,
+    pub palette: Token,
+    pub gamma: f64,
+    pub values: [Token; VALUES],
+    pub tail: PhotoTail,
+}
+
+pub type PhotoModel8 = PhotoModel<3>;
+pub type PhotoModel9 = PhotoModel<4>;
+
+#[repr(C)]
+pub struct PhotoTail {
+    pub pixels: *mut u8,
+    /// The first pixel that is not dithered rightly.
+    pub dithered: [c_int; 2],
+    pub region: Token,
+    pub instances: Token,
 }
 
 /// Both `Tk_PhotoImageFormat` and its version 3, whose procedures take other arguments.

@@ -45,6 +45,21 @@ pub struct Image {
     pub masks: [c_ulong; 3],
 }
 
+#[repr(C)]
+#[derive(Default)]
+pub struct WindowAttributes {
+    pub geometry: [c_int; 6],
+    pub visual_and_root: [c_ulong; 2],
+    pub behaviour: [c_int; 4],
+    pub backing: [c_ulong; 2],
+    pub save_under: c_int,
+    pub colour_map: c_ulong,
+    pub mapping: [c_int; 2],
+    pub events: [c_long; 3],
+    pub override_redirect: c_int,
+    pub screen: usize,
+}
+
 type Combine = unsafe extern "C" fn(*const Region, *const Region, *mut Region) -> c_int;
 
 pub struct Xlib {
@@ -62,8 +77,7 @@ pub struct Xlib {
     ) -> *mut Image,
     pub get_pixel: unsafe extern "C" fn(*mut Image, c_int, c_int) -> c_ulong,
     pub destroy_image: unsafe extern "C" fn(*mut Image) -> c_int,
-    pub default_screen: unsafe extern "C" fn(Token) -> c_int,
-    pub default_colormap: unsafe extern "C" fn(Token, c_int) -> c_ulong,
+    pub get_attributes: unsafe extern "C" fn(Token, c_ulong, *mut WindowAttributes) -> c_int,
     pub query_colors: unsafe extern "C" fn(Token, c_ulong, *mut Colour, c_int) -> c_int,
     _library: Library,
 }
@@ -86,8 +100,7 @@ impl Xlib {
                 get_image: *library.get("XGetImage").ok()?,
                 get_pixel: *library.get("XGetPixel").ok()?,
                 destroy_image: *library.get("XDestroyImage").ok()?,
-                default_screen: *library.get("XDefaultScreen").ok()?,
-                default_colormap: *library.get("XDefaultColormap").ok()?,
+                get_attributes: *library.get("XGetWindowAttributes").ok()?,
                 query_colors: *library.get("XQueryColors").ok()?,
                 _library: library,
             })

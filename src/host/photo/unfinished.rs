@@ -1,0 +1,48 @@
+//! Finding a photo that `image create` is still making, which Tk does not yet know by its type.
+
+use std::ptr;
+
+use super::Photo;
+use crate::host::sys::tcl::Tcl_GetCommandInfo;
+use crate::host::sys::tk::{Tk_FindPhoto, Tk_GetImageModelData};
+use crate::host::sys::types::CommandInfo;
+use crate::host::{Obj, Result, Tk, text};
+
+impl<'a> Tk<'a> {
+    fn command_info(self, name: &str) -> Option<CommandInfo> {
+        let (name, mut info) = (text::to_c(name), CommandInfo::default());
+        // SAFETY: the struct has room for what either Tcl stores.
+        let found = unsafe { Tcl_GetCommandInfo(self.interp.raw(), name.as_ptr(), &mut info) };
+        (found != 0).then_some(info)
+    }
+
+    /// The procedure of every photo's command, if that command's data is the photo itself.
+    fn photo_procedure(self) -> Result<Option<usize>> {
+        self.with_sample_photo(|name| {
+            // SAFETY: the interpreter is live.
+            let photo = unsafe { Tk_FindPhoto(self.interp.raw(), text::to_c(name).as_ptr()) };
+            let info = self.command_info(name).filter(|info| info.data == photo.addr());
+            info.map(|info| info.procedure)
+        })
+    }
+
+    fn has_no_type(self, image: &Obj) -> bool {
+        let (name, mut kind) = (image.with_str(text::to_c), ptr::null());
+        // SAFETY: Tk stores null or a pointer to its own record.
+        unsafe { Tk_GetImageModelData(self.interp.raw(), name.as_ptr(), &mut kind) };
+        kind.is_null()
+    }
+
+    /// The photo that is being made, if there is just one image that is.
+    pub fn unfinished_photo(self) -> Result<Option<Photo<'a>>> {
+        let mut names = self.interp.call(&["image", "names"])?.to_list(self.interp)?;
+        names.retain(|name| self.has_no_type(name));
+        let [name] = &names[..] else { return Ok(None) };
+        let procedure = self.photo_procedure()?;
+        let info = name.with_str(|name| self.command_info(name));
+        let photo = info.filter(|info| Some(info.procedure) == procedure).map(|info| info.data);
+        // SAFETY: a photo's command is deleted before the photo is.
+        Ok(photo
+            .and_then(|at| unsafe { Photo::from_raw(self, ptr::with_exposed_provenance_mut(at)) }))
+    }
+}
