@@ -8,7 +8,7 @@ import struct
 import subprocess
 from pathlib import Path
 
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageChops, ImageDraw, ImageFont
 
 BACKGROUNDS = Path("/usr/share/backgrounds/mate")
 PICTURE = BACKGROUNDS / "nature" / "TwoWings.jpg"
@@ -95,10 +95,11 @@ def make(folder: Path) -> None:
         subprocess.run(["convert", PICTURE, "-strip", *options.split(), folder / name], check=True)
     picture.resize((595, 842)).save(folder / "picture.pdf")
     (folder / "page.ps").write_text(POSTSCRIPT)
-    # The picture repeated, so that detail per pixel stays the same.
+    # The picture repeated, so that detail per pixel stays the same, and rolled, so that deflate
+    # cannot copy one tile from the last.
     large = Image.new("RGB", (2560 * 5, 1600 * 2))
     for tile in range(10):
-        large.paste(picture, (tile % 5 * 2560, tile // 5 * 1600))
+        large.paste(ImageChops.offset(picture, 0, 160 * tile), (tile % 5 * 2560, tile // 5 * 1600))
     for name in TENFOLD:
         large.save(folder / f"tenfold-{name}", quality=90)
     shutil.copy(BACKGROUNDS / "abstract" / "Elephants_5640x3172.jpg", folder / "original.jpg")

@@ -3,10 +3,11 @@
 use std::ffi::{c_char, c_void};
 
 use ferrotype::codec::FORMATS;
-use ferrotype::handler::base64::{from_base64, to_base64};
+use ferrotype::handler::base64::{Lines, from_base64, to_base64};
 use ferrotype::handler::options::{Direction, parse};
 use ferrotype::handler::{Profile, Settings};
 use ferrotype::host::{Obj, entry_point};
+use ferrotype::pixels::parallel::Threads;
 
 #[link(name = "tcl8.6")]
 unsafe extern "C" {
@@ -24,8 +25,6 @@ thread_local! {
 
 pub fn run(data: &[u8]) {
     let _ = from_base64(data);
-    let text = to_base64(data, 8).expect("there is memory");
-    assert_eq!(from_base64(text.as_bytes()).ok().flatten().unwrap_or_default(), data);
 
     let text = String::from_utf8_lossy(data);
     let name = text.split(' ').next();
@@ -34,6 +33,8 @@ pub fn run(data: &[u8]) {
     // SAFETY: the interpreter is this thread's, and is never deleted.
     unsafe {
         entry_point(INTERP.with(|interp| interp.cast()), |interp| {
+            let encoded = to_base64(data, Lines { len: 8, ended: true }, Threads::ONE)?;
+            assert_eq!(encoded.with_data(from_base64)??.unwrap_or_default(), data);
             let (value, settings) = (Obj::from(&*text), Settings::default());
             for profile in [None, Some(Profile::Img1), Some(Profile::Img2)] {
                 settings.img.set(profile);

@@ -230,6 +230,8 @@ pub struct WriteOptions {
     pub bottom_up: bool,
     /// XBM: end the text with a newline.
     pub final_newline: bool,
+    /// For a still PNG. Img interlaces, and Tk does not.
+    pub interlace: bool,
     /// Animations: how long each frame is shown, in milliseconds.
     pub delay: u32,
     /// Animations: how many times it is played in all; 0 is for ever.
@@ -258,6 +260,7 @@ impl Default for WriteOptions {
             use_header: true,
             bottom_up: false,
             final_newline: false,
+            interlace: false,
             delay: 100,
             plays: 0,
         }

@@ -10,7 +10,7 @@ use super::writing::{self, Writing};
 use super::{Settings, errors, metadata, registry};
 use crate::codec::{Format, Metadata, Plan, Report, Source};
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
-use crate::host::{Compose, Error, Interp, Obj, Placement, Result, Tk, is_tcl9};
+use crate::host::{Channel, Compose, Error, Interp, Obj, Placement, Result, Tk, is_tcl9};
 use crate::pixels::{Image, Rect};
 
 /// Pictures up to this size are decoded before Tk is answered, so that even `-shrink` cannot cost
@@ -122,6 +122,9 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         }
         // Tk 9 asks the old-style sniffer first, but only the newer one can pass metadata on.
         let can_finish = WHEN_NAMED || !is_tcl9() || plan.info.metadata == Metadata::default();
+        if let (false, Input::File { channel, .. }) = (can_finish, input) {
+            hide_from_others(interp, channel, &reading)?;
+        }
         let probed = Probed { reading, plan, early, growing };
         let claim = probed.claim();
         handover.0.set(Some(probed));
@@ -192,6 +195,17 @@ fn has_sound_start(reading: &Reading, plan: &Plan) -> Result<bool> {
     let corner =
         |source: &Source<'_>| plan.render(source, Rect::whole(1, 1), pixel.view_mut()).is_ok();
     Ok(manners::reads_top_of_damaged(plan.format.name) && reading.origin.with(corner)?)
+}
+
+/// Ends the channel at its first byte. Our reader has no more use for it, and Tk's ppm handler
+/// would read a byte at a time up to the fourth space, which in a plain picture may never come.
+fn hide_from_others(interp: &Interp, channel: &Channel, reading: &Reading) -> Result<()> {
+    match reading.origin.with(|source| source.head().first().copied())? {
+        Some(first) if first.is_ascii_alphabetic() => {
+            channel.configure(interp, "-eofchar", &char::from(first).to_string())
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Has the running command end in `error`, if it turns out that no other handler wants the data.

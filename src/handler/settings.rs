@@ -82,6 +82,7 @@ impl Settings {
         WriteOptions {
             threads: self.threads(),
             final_newline: self.profile() == Profile::Img1,
+            interlace: self.img.get().is_some(),
             ..WriteOptions::default()
         }
     }

@@ -1,6 +1,6 @@
 //! Encoding pictures for a script. Tk's handlers and our commands share this.
 
-use super::base64::to_base64;
+use super::base64::{Lines, to_base64};
 use super::errors::{self, Task};
 use super::options::{self, Direction, Request};
 use super::{Profile, Settings, metadata, output, verbose};
@@ -70,7 +70,7 @@ impl<'a> Writing<'a> {
             Some(file) => output::save(interp, file, &encoded.bytes).map(|()| Obj::empty()),
             None if is_text => Obj::long_text(&String::from_utf8_lossy(&encoded.bytes)),
             None if Settings::of(interp).profile() == Profile::Img1 => {
-                Obj::long_text(&to_base64(&encoded.bytes, 72)?)
+                to_base64(&encoded.bytes, Lines { len: 72, ended: true }, request.write.threads)
             }
             None => Obj::bytes(&encoded.bytes),
         }?;

@@ -11,6 +11,7 @@ mod guard;
 pub mod image_type;
 mod interp;
 mod obj;
+mod pages;
 mod photo;
 pub mod screen;
 pub mod sys;

@@ -7,8 +7,8 @@ use std::slice;
 
 use super::sys::tcl::*;
 use super::sys::{sized, types};
-use super::{Error, Interp, Result, is_tcl9, text};
-use crate::pixels::memory;
+use super::{Error, Interp, Result, is_tcl9, pages, text};
+use crate::pixels::{OutOfMemory, memory};
 
 /// A counted reference to a Tcl value.
 #[repr(transparent)]
@@ -50,12 +50,17 @@ impl Obj {
         Self::from("")
     }
 
-    /// Tcl aborts when it cannot make a value, so anything that may be large is checked first.
-    fn check_room(len: usize) -> Result<()> {
+    fn check_len(len: usize) -> Result<()> {
         if !is_tcl9() && len > c_int::MAX as usize - 64 {
             let message = format!("{len} bytes is more than a Tcl 8 value can hold");
             return Err(Error::new(message, &["FERROTYPE", "LIMIT"]));
         }
+        Ok(())
+    }
+
+    /// Tcl aborts when it cannot make a value, so anything that may be large is checked first.
+    fn check_room(len: usize) -> Result<()> {
+        Self::check_len(len)?;
         if len > 1 << 20 {
             memory::ensure_available(len as u64)?;
         }
@@ -75,6 +80,22 @@ impl Obj {
     pub fn long_text(text: &str) -> Result<Self> {
         Self::check_room(text.len())?;
         Ok(Self::from(text))
+    }
+
+    /// A string of `len` bytes, each of which `fill` sets to a printable character or a newline.
+    pub fn ascii(len: usize, fill: impl FnOnce(&mut [u8])) -> Result<Self> {
+        Self::check_len(len)?;
+        let text = Self::empty();
+        // SAFETY: the value is not shared, so its string form may be given a length and written.
+        sized!(unsafe {
+            if Tcl_AttemptSetObjLength(text.raw(), len as Size) == 0 {
+                return Err(OutOfMemory(len as u64).into());
+            }
+            let bytes = (*text.raw().cast::<types::ObjHead<Size>>()).bytes.cast_mut();
+            pages::clear(bytes, len);
+            fill(slice::from_raw_parts_mut(bytes, len));
+        });
+        Ok(text)
     }
 
     pub fn list<T: Into<Self>>(items: impl IntoIterator<Item = T>) -> Self {

@@ -60,8 +60,8 @@ impl Prices {
 
 #[derive(Default)]
 pub struct Packer {
-    /// The latest place, modulo 65536, of each hash of two and of four pixels. Matches of a single
-    /// pixel would save a thousandth of the size for a quarter more time.
+    /// The latest place, modulo 65536, of each hash of four pixels. A second table, for two pixels,
+    /// would save under a hundredth of a photograph's size for a fifth more time.
     places: Vec<[u16; 1 << HASH_BITS]>,
     /// The running cost of the block as literals, modulo 65536.
     costs: Vec<u16>,
@@ -97,11 +97,11 @@ fn agreement(data: &[u8], from: usize, at: usize, most: usize) -> usize {
     }
 }
 
-/// What a match with `place` would give: the bits saved, above its length and its distance.
+/// What a match with `place` would give: the bits saved, its length and its distance.
 ///
 /// `costs` runs from `at` to the end of the block.
 #[inline(always)]
-fn offer(data: &[u8], at: usize, place: u16, costs: &[u16], prices: &Prices) -> i64 {
+fn offer(data: &[u8], at: usize, place: u16, costs: &[u16], prices: &Prices) -> (i64, usize, u16) {
     let back = usize::from((at as u16).wrapping_sub(place).wrapping_sub(1));
     let distance = (back % WINDOW + 1).min(at);
     let len = agreement(data, at - distance, at, MAX_LEN.min(costs.len() - 1));
@@ -109,7 +109,7 @@ fn offer(data: &[u8], at: usize, place: u16, costs: &[u16], prices: &Prices) -> 
     let price = u32::from(prices.lengths[len]) + u32::from(prices.distances[symbol % 32]) + extra;
     // Some of these bytes would have been cheaper in a later match than as literals.
     let worth = i64::from(costs[len].wrapping_sub(costs[0])) - (len * 3 / 8) as i64;
-    (worth - i64::from(price)) << 32 | (len << 16 | distance) as i64
+    (worth - i64::from(price), len, distance as u16)
 }
 
 impl Packer {
@@ -130,7 +130,7 @@ impl Packer {
         memory::reserve(out, room.saturating_sub(out.len()))?;
         out.resize(room, 0);
         self.places.clear();
-        self.places.resize(2, [0; 1 << HASH_BITS]);
+        self.places.resize(1, [0; 1 << HASH_BITS]);
         self.repeated = 0;
         let mut writer = Writer::new(out);
         let mut prices = Prices::guess(&rows.bytes[..len.min(FIRST_BLOCK_LEN)]);
@@ -159,14 +159,13 @@ impl Packer {
             *cost = total;
             total = total.wrapping_add(prices.literals[usize::from(byte)].into());
         }
-        let ([short, long], costs) = (&mut self.places[..], &self.costs[..]) else {
+        let ([places], costs) = (&mut self.places[..], &self.costs[..]) else {
             return;
         };
         let two = u64::MAX >> (64 - 16 * unit.max(3));
         let mut note = |at: usize| {
             let (low, high) = (word(data, at) & two, word(data, at + 2 * unit.max(3)) & two);
-            let slots = [&mut short[hash(low)], &mut long[hash(low ^ high.rotate_left(21))]];
-            slots.map(|slot| std::mem::replace(slot, at as u16))
+            std::mem::replace(&mut places[hash(low ^ high.rotate_left(21))], at as u16)
         };
         // Everything before this is in a match already.
         let mut done = from;
@@ -174,17 +173,14 @@ impl Packer {
         let starts = &rows.starts[first_row..];
         for (row, &start) in starts.iter().take_while(|&&start| start < to).enumerate() {
             let end = starts.get(row + 1).map_or(to, |&next| to.min(next - 1));
-            let mut at = start + done.saturating_sub(start).next_multiple_of(unit);
+            // The very first pixel has nothing before it to match.
+            let mut at = start + done.max(1).saturating_sub(start).next_multiple_of(unit);
             while at < end {
-                let (places, costs) = (note(at), &costs[at - from..]);
-                let mut best = 0;
-                for place in places {
-                    best = offer(data, at, place, costs, prices).max(best);
-                }
-                let (mut first, len, distance) =
-                    (at, usize::from((best >> 16) as u16), best as u16);
+                let mut first = at;
+                let (saving, len, distance) =
+                    offer(data, at, note(at), &costs[at - from..], prices);
                 at += unit;
-                if best >> 32 <= 0 {
+                if saving <= 0 {
                     continue;
                 }
                 let earliest = done.max(distance.into()).max((first + len).saturating_sub(MAX_LEN));

@@ -10,7 +10,6 @@ use self::matches::Packer;
 use super::{Error, Result};
 use crate::pixels::memory;
 use crate::pixels::parallel::Threads;
-use crate::pixels::relay::{self, Stage};
 
 /// A good length for one piece: it stays in the cache, and the seams cost next to nothing.
 pub const PIECE_LEN: usize = 1 << 18;
@@ -83,18 +82,23 @@ fn join<S: Default>(
 ) -> Result<Vec<u8>> {
     const HEADER: [u8; 2] = [0x78, 0x5e];
     const EMPTY_LAST_BLOCK: [u8; 2] = [3, 0];
-    let stream = Stage::new((HEADER.to_vec(), 1));
-    relay::run(threads, 0..count, |(scratch, packed): &mut (S, Vec<u8>), ticket, index| {
+    // Each piece is kept until the end, so that no thread waits for its turn to append.
+    let mut pieces = memory::with_capacity(count)?;
+    pieces.resize(count, (Vec::new(), 0, 0));
+    let jobs = pieces.iter_mut().enumerate();
+    threads.try_for_each(jobs, |(scratch, packed): &mut (S, Vec<u8>), (index, piece)| {
         let data = pack(index, scratch, packed)?;
-        let own = adler32(1, data);
-        ticket.pass(&stream, |(out, checksum)| {
-            memory::reserve(out, packed.len() + 4)?;
-            out.extend_from_slice(packed);
-            *checksum = adler32_combine(*checksum, own, data.len() as u64);
-            Ok::<(), Error>(())
-        })
+        *piece = (memory::copied(packed)?, adler32(1, data), data.len() as u64);
+        Ok::<(), Error>(())
     })?;
-    let (mut out, checksum) = stream.into_inner();
+    let mut out =
+        memory::with_capacity(pieces.iter().map(|piece| piece.0.len()).sum::<usize>() + 8)?;
+    out.extend(HEADER);
+    let mut checksum = 1;
+    for (packed, own, len) in pieces {
+        out.extend_from_slice(&packed);
+        checksum = adler32_combine(checksum, own, len);
+    }
     if count == 0 {
         out.extend(EMPTY_LAST_BLOCK);
     }

@@ -17,8 +17,7 @@ use self::colour::{Conversion, Painter};
 use self::frame::{Frame, Process};
 use self::markers::Stream;
 use super::{
-    Codec, Encoded, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions,
-    limits,
+    Codec, Encoded, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions, limits,
 };
 use crate::pixels::{Image, View, ViewMut, memory};
 

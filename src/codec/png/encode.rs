@@ -15,7 +15,7 @@ const MAX_PLAIN_TEXT: usize = 1024;
 
 const MAX_CHUNK: usize = 1 << 20;
 
-/// Writes one picture, interlaced as Img does, or several as an animation.
+/// Writes one picture, or several as an animation.
 pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> {
     let (width, height) = canvas::size_for(pictures);
     if width == 0 || height == 0 {
@@ -29,7 +29,8 @@ pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> 
         (false, false) => Colour::Rgb,
     };
     let animated = pictures.len() > 1;
-    let header = Header { width, height, depth: 8, colour, interlaced: !animated };
+    let header =
+        Header { width, height, depth: 8, colour, interlaced: options.interlace && !animated };
     let mut out = SIGNATURE.to_vec();
     let size = [be(width), be(height)].concat();
     chunk(&mut out, b"IHDR", &[&size, &[8, colour as u8, 0, 0, header.interlaced.into()]])?;

@@ -187,9 +187,7 @@ impl<'a> Page<'a> {
             Compression::Deflate => {
                 deflate::zlib_rows(count, self.channels, threads, |index, rows| {
                     fill(index, &mut rows.bytes)?;
-                    // The search for matches must not begin at the very first byte.
-                    rows.starts.push(self.channels);
-                    rows.starts.extend((len..rows.bytes.len()).step_by(len));
+                    rows.starts.extend((0..rows.bytes.len()).step_by(len));
                     Ok(())
                 })
             }

@@ -3,7 +3,7 @@
 use super::Call;
 use crate::codec::{self, FORMATS, Info, ReadOptions, Timeline};
 use crate::handler::Settings;
-use crate::handler::base64::to_base64;
+use crate::handler::base64::{Lines, to_base64};
 use crate::host::{Obj, OwnedChannel, Result, lookup};
 use crate::pixels::parallel::Threads;
 
@@ -63,7 +63,7 @@ pub fn embed(call: &Call<'_>) -> Result<Obj> {
     let [file] = call.exactly()?;
     let name = call.file_name(file)?;
     let bytes = OwnedChannel::open(call.interp, &name, c"r")?.read_to_end(call.interp, &name)?;
-    Obj::long_text(to_base64(&bytes, LINE_LEN)?.trim_end())
+    to_base64(&bytes, Lines { len: LINE_LEN, ended: false }, Settings::of(call.interp).threads())
 }
 
 pub fn configure(call: &Call<'_>) -> Result<Obj> {

@@ -8,11 +8,11 @@ use std::ptr::NonNull;
 use std::slice;
 
 use super::Photo;
-use crate::host::is_tcl9;
 use crate::host::sys::sized;
 use crate::host::sys::tcl::{Tcl_AttemptAlloc, Tcl_Free};
 use crate::host::sys::tk::TkPhotoGetValidRegion;
 use crate::host::sys::types::{PhotoModel8, PhotoModel9, PhotoTail};
+use crate::host::{is_tcl9, pages};
 use crate::pixels::{OutOfMemory, Rgba, ViewMut};
 
 /// A block from Tcl's allocator, since Tk will free it.
@@ -30,7 +30,7 @@ impl Storage {
         let block = sized!(unsafe { Tcl_AttemptAlloc(len as Size) });
         let block = NonNull::new(block.cast::<u8>()).ok_or(OutOfMemory(len as u64))?;
         // SAFETY: the block is ours, and of that length.
-        unsafe { clear(block.as_ptr(), len) };
+        unsafe { pages::clear(block.as_ptr(), len) };
         Ok(Self { pixels: block.cast(), width, height })
     }
 
@@ -86,33 +86,4 @@ impl Drop for Storage {
 fn tail(photo: &Photo<'_>) -> *mut PhotoTail {
     let at = if is_tcl9() { offset_of!(PhotoModel9, tail) } else { offset_of!(PhotoModel8, tail) };
     photo.raw().wrapping_byte_add(at).cast()
-}
-
-/// Makes a block all zeros, in huge pages if the system has them.
-///
-/// # Safety
-/// The `len` bytes at `start` are the caller's, and are from an allocator.
-unsafe fn clear(start: *mut u8, len: usize) {
-    #[cfg(target_os = "linux")]
-    {
-        /// The largest size of an ordinary page.
-        const PAGE: usize = 1 << 16;
-        /// Smaller blocks are often reused, and then writing zeros is quicker than new pages.
-        const ALWAYS_NEW: usize = 32 << 20;
-        let before = start.align_offset(PAGE).min(len);
-        let pages = (len - before) / PAGE * PAGE;
-        // SAFETY: the advice is about whole pages within the block. A heap's pages that are given
-        // back come again as zeros, at the expense of whichever thread touches them first.
-        unsafe {
-            let advise = |advice| libc::madvise(start.add(before).cast(), pages, advice) == 0;
-            advise(libc::MADV_HUGEPAGE);
-            if len >= ALWAYS_NEW && advise(libc::MADV_DONTNEED) {
-                start.write_bytes(0, before);
-                start.add(before + pages).write_bytes(0, len - before - pages);
-                return;
-            }
-        }
-    }
-    // SAFETY: the caller's promise.
-    unsafe { start.write_bytes(0, len) }
 }

@@ -18,6 +18,7 @@ super::stubs! { TABLE, SLOTS:
     fn Tcl_NewListObj<S>[53, 53](count: S, items: *const *mut Obj) -> *mut Obj;
     fn Tcl_NewWideIntObj[488, 488](value: i64) -> *mut Obj;
     fn Tcl_NewDoubleObj[51, 51](value: f64) -> *mut Obj;
+    fn Tcl_AttemptSetObjLength<S>[432, 432](obj: *mut Obj, len: S) -> c_int;
     fn Tcl_GetStringFromObj<S>[41, 651](obj: *mut Obj, len: *mut S) -> *const u8;
     fn Tcl_GetByteArrayFromObj[33, _](obj: *mut Obj, len: *mut c_int) -> *mut u8;
     fn Tcl_GetBytesFromObj[_, 650](interp: *mut Interp, obj: *mut Obj, len: *mut isize) -> *mut u8;
