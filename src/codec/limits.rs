@@ -33,6 +33,18 @@ pub fn check_plausible(width: usize, height: usize, needed: u64, present: u64) -
     ))
 }
 
+/// Refuses tiles whose data comes to `total` bytes only because they all point at the same ones.
+///
+/// Blank tiles often share a few. `own` is the length of the file and of the decoded picture.
+pub fn check_shared(total: u64, own: u64) -> Result<()> {
+    if total <= own.saturating_mul(2).saturating_add(1 << 28) {
+        return Ok(());
+    }
+    Err(Error::limit(format_args!(
+        "the tiles share their data so much that it comes to {total} bytes"
+    )))
+}
+
 /// Refuses a file with more than [`MAX_FRAMES`].
 pub fn check_frames(count: usize) -> Result<()> {
     if count <= MAX_FRAMES {

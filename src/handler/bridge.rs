@@ -6,19 +6,13 @@ use std::rc::Rc;
 use super::manners::{self, Verdict};
 use super::origin::Origin;
 use super::reading::{self, Reading};
+use super::route::Route;
 use super::writing::{self, Writing};
 use super::{Settings, errors, metadata, registry};
-use crate::codec::{Format, Metadata, Plan, Report, Source};
+use crate::codec::{Format, Metadata, Plan, Report};
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
-use crate::host::{Channel, Compose, Error, Interp, Obj, Placement, Result, Tk, is_tcl9};
-use crate::pixels::{Image, Rect};
-
-/// Pictures up to this size are decoded before Tk is answered, so that even `-shrink` cannot cost
-/// a photo its pixels if they prove damaged. Larger ones go straight into the photo instead.
-const EARLY_PIXELS: usize = 1 << 18;
-
-/// From this size, sizing a new photo ourselves repays the search for it.
-const GROWN_PIXELS: usize = 1 << 19;
+use crate::host::{Channel, Compose, Error, Interp, Obj, Placement, Result, is_tcl9};
+use crate::pixels::Rect;
 
 /// How Tk's errors begin when no format has claimed the data, and it is no list of colours either.
 const NOBODY_CLAIMED: [&str; 5] = [
@@ -33,14 +27,13 @@ const NOBODY_CLAIMED: [&str; 5] = [
 struct Probed {
     reading: Reading,
     plan: Plan,
-    early: Option<(Image, Report)>,
-    /// The photo for which Tk is told of one pixel, so that it leaves the allocation to us.
-    growing: Option<usize>,
+    route: Route,
 }
 
 impl Probed {
+    /// The size to give Tk.
     fn claim(&self) -> (usize, usize) {
-        if self.growing.is_some() { (1, 1) } else { self.plan.size() }
+        if matches!(self.route, Route::Growing(_)) { (1, 1) } else { self.plan.size() }
     }
 }
 
@@ -101,18 +94,7 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
                 return Ok(None);
             }
         };
-        let (width, height) = plan.size();
-        let mut early = None;
-        if width * height <= EARLY_PIXELS {
-            match reading.origin.with(|source| plan.render_all(source))? {
-                Ok(rendered) => early = Some(rendered),
-                Err(_)
-                    if matches!(input, Input::File { .. }) && has_sound_start(&reading, &plan)? => {
-                }
-                Err(error) => return Err(reading.order.failed(error)),
-            }
-        }
-        let growing = photo_to_grow(call.tk, input, (width, height));
+        let route = Route::choose(call.tk, input, &reading, &plan)?;
         if matches!(input, Input::File { .. }) {
             // Tk may fail before it calls the reader, and the file must not stay open then.
             let handover = Rc::downgrade(&handover);
@@ -125,7 +107,7 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         if let (false, Input::File { channel, .. }) = (can_finish, input) {
             hide_from_others(interp, channel, &reading)?;
         }
-        let probed = Probed { reading, plan, early, growing };
+        let probed = Probed { reading, plan, route };
         let claim = probed.claim();
         handover.0.set(Some(probed));
         Ok(can_finish.then_some(claim))
@@ -133,15 +115,15 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
 
     fn read(call: Call<'_>, input: Input<'_>, target: Target<'_>) -> Result<Pairs> {
         let interp = call.tk.interp;
-        let Probed { reading, plan, early, growing } =
+        let Probed { reading, plan, route } =
             interp.state::<Handover>().0.take().ok_or_else(|| errors::unrecognised(None, None))?;
         let settings = Settings::of(interp);
         let Target { mut photo, part, x, y } = target;
         let (width, height) = plan.size();
-        let part = match growing {
-            None => part.clipped(width, height),
-            Some(id) if id == photo.id() => Rect::whole(width, height),
-            Some(_) => {
+        let part = match route {
+            Route::Decoded(..) | Route::Late => part.clipped(width, height),
+            Route::Growing(id) if id == photo.id() => Rect::whole(width, height),
+            Route::Growing(_) => {
                 let message = "can't read an image while a photo is being created from it";
                 return Err(Error::new(message, &["FERROTYPE", "REQUEST"]));
             }
@@ -152,10 +134,12 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
             _ => Compose::Over,
         };
         let at = Placement { x, y, compose };
-        let report = match early {
-            Some((picture, report)) => photo.put(picture.view().crop(part), at).map(|()| report)?,
-            None if part.is_empty() => Report::default(),
-            None => photo.draw((part.width, part.height), at, |out| {
+        let report = match route {
+            Route::Decoded(picture, report) => {
+                photo.put(picture.view().crop(part), at).map(|()| report)?
+            }
+            _ if part.is_empty() => Report::default(),
+            _ => photo.draw((part.width, part.height), at, |out| {
                 let rendered = reading.origin.with(|source| plan.render(source, part, out))?;
                 rendered.map_err(|error| reading.order.failed(error))
             })?,
@@ -189,14 +173,6 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
     }
 }
 
-/// Whether a `-from` might yet succeed on a damaged file.
-fn has_sound_start(reading: &Reading, plan: &Plan) -> Result<bool> {
-    let mut pixel = Image::new(1, 1)?;
-    let corner =
-        |source: &Source<'_>| plan.render(source, Rect::whole(1, 1), pixel.view_mut()).is_ok();
-    Ok(manners::reads_top_of_damaged(plan.format.name) && reading.origin.with(corner)?)
-}
-
 /// Ends the channel at its first byte. Our reader has no more use for it, and Tk's ppm handler
 /// would read a byte at a time up to the fourth space, which in a plain picture may never come.
 fn hide_from_others(interp: &Interp, channel: &Channel, reading: &Reading) -> Result<()> {
@@ -213,16 +189,6 @@ fn explain_if_unclaimed(interp: &Interp, error: Error) {
     interp.amend_error(|_, message| {
         NOBODY_CLAIMED.iter().any(|start| message.starts_with(start)).then_some(error)
     });
-}
-
-/// The photo that `image create` is reading this input into, if it can be left for us to size.
-fn photo_to_grow(tk: Tk<'_>, input: Input<'_>, size: (usize, usize)) -> Option<usize> {
-    if size.0 * size.1 < GROWN_PIXELS {
-        return None;
-    }
-    let mut photo = tk.unfinished_photo().ok()??;
-    let (id, command) = (photo.id(), photo.command());
-    (photo.grows_quickly(size) && input.is_source_of(tk.interp, command)).then_some(id)
 }
 
 /// Tk calls the same procedure for a format's name, for its extension and as a last resort.

@@ -12,6 +12,7 @@ pub mod origin;
 mod output;
 pub mod reading;
 pub mod registry;
+mod route;
 mod settings;
 mod verbose;
 mod window;

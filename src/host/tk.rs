@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::sys::tcl::Tcl_PkgPresentEx;
 use super::sys::tk::{self as stubs, *};
 use super::sys::types;
-use super::{Error, Interp, Photo, Result, text};
+use super::{Error, Interp, Obj, Photo, Result, text};
 use crate::pixels::Rgba;
 
 static KNOWN_VERSION: AtomicBool = AtomicBool::new(false);
@@ -87,10 +87,18 @@ impl<'a> Tk<'a> {
         };
         let tk = Self::present(interp).ok_or_else(missing)?;
         tk.main_window()?;
+        tk.find_photo(name).ok_or_else(missing)
+    }
+
+    /// The same with no error, for a caller that knows the application to be alive.
+    pub fn find_photo(self, name: &str) -> Option<Photo<'a>> {
         let name = text::to_c(name);
         // SAFETY: Tk returns null or a live photo.
-        unsafe { Photo::from_raw(tk, Tk_FindPhoto(interp.raw(), name.as_ptr())) }
-            .ok_or_else(missing)
+        unsafe { Photo::from_raw(self, Tk_FindPhoto(self.interp.raw(), name.as_ptr())) }
+    }
+
+    pub fn image_names(self) -> Result<Vec<Obj>> {
+        self.interp.call(&["image", "names"])?.to_list(self.interp)
     }
 
     /// Lends the name of a new photo. Tk shows the photo type's procedures only by way of one.

@@ -60,6 +60,7 @@ impl<'a> Item<'a> {
 
 pub struct Items<'a> {
     pub primary: u64,
+    pub file_len: usize,
     items: HashMap<u64, Item<'a>>,
 }
 
@@ -76,8 +77,11 @@ impl<'a> Items<'a> {
         meta.version_and_flags()?;
         let mut primary = meta.require(b"pitm")?;
         let (version, _) = primary.version_and_flags()?;
-        let mut items =
-            Self { primary: primary.number(id_len(version > 0))?, items: HashMap::new() };
+        let mut items = Self {
+            primary: primary.number(id_len(version > 0))?,
+            file_len: file.len(),
+            items: HashMap::new(),
+        };
         items.read_kinds(meta.require(b"iinf")?)?;
         items.read_places(
             meta.require(b"iloc")?,

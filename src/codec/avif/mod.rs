@@ -7,7 +7,7 @@ mod planes;
 use self::boxes::Reader;
 use self::items::{Item, Items};
 use self::planes::{Coding, Frame};
-use super::limits::{check_pixels, check_unchanged};
+use super::limits::{check_pixels, check_shared, check_unchanged};
 use super::{Codec, Error, Info, ReadOptions, Report, Result, Source, exif};
 use crate::pixels::{Orientation, Rect, ViewMut, blend};
 
@@ -75,6 +75,11 @@ fn draw(
     if width.div_ceil(tile.0) != columns || height.div_ceil(tile.1) * columns != tiles.len() {
         return Err(Error::corrupt("the grid's tiles do not make up the picture"));
     }
+    let own = (4 * width * height + items.file_len) as u64;
+    tiles.iter().try_fold(0, |before, item| {
+        let total = before + item.data()?.len() as u64;
+        check_shared(total, own).map(|()| total)
+    })?;
     let rows = out.bands(tile.1).zip(tiles.chunks(columns));
     options.threads.for_pixels(width * height).try_for_each(
         rows,

@@ -43,7 +43,7 @@ fn begin(
 ) -> Result<Vec<u8>> {
     let aspect = match options.resolution {
         Some(Resolution::Aspect(aspect)) if aspect > 0.0 => {
-            (aspect * 64.0 - 15.0).round().max(1.0) as u8
+            (aspect * 64.0 - 15.0 + 0.5).max(1.0) as u8
         }
         _ => 0,
     };

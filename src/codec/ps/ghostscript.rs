@@ -40,16 +40,21 @@ pub struct Job {
 
 /// Ends the program however the job ends.
 struct Running {
-    child: Child,
+    child: Option<Child>,
     /// `-dSAFER` lets a document at any file in the temporary folder, so it gets one of its own.
     _folder: TempDir,
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        // Both fail only if it is gone already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        let Some(mut child) = self.child.take() else { return };
+        // These fail only if it is gone already.
+        let _ = child.kill();
+        let ended = in_background(move || child.wait());
+        // Dying takes it milliseconds, but only Windows needs that to be over to remove its files.
+        if cfg!(windows) {
+            let _ = ended.map(|ended| ended.recv());
+        }
     }
 }
 
@@ -94,10 +99,11 @@ impl Job {
         // What the document prints must not get into the picture.
         let fixed = ["-q", "-dNOPAUSE", "-dBATCH", "-dSAFER", "-sstdout=%stderr", "-sOutputFile=-"];
         arguments.extend(fixed.map(String::from));
-        if let Some((x, y)) = self.origin {
-            let shift = format!("<</Install {{{} {} translate}}>> setpagedevice", -x, -y);
-            arguments.extend(["-c".to_owned(), shift, "-f".to_owned()]);
-        }
+        // This skips the collection of garbage that ends the start-up, and allows later ones.
+        arguments.extend(["-dNOGC", "-c", "0 vmreclaim"].map(String::from));
+        let shift =
+            |(x, y): (i64, i64)| format!("<</Install {{{} {} translate}}>> setpagedevice", -x, -y);
+        arguments.extend(self.origin.map(shift).into_iter().chain(["-f".to_owned()]));
         // Standard input, read in blocks: a bare dash reads it a byte at a time.
         arguments.push("-_".to_owned());
         arguments
@@ -113,18 +119,24 @@ impl Job {
         })?;
         command.args(self.arguments());
         command.envs(["TMPDIR", "TEMP", "TMP"].map(|name| (name, folder.path())));
+        // Page faults are a tenth of its start-up.
+        if cfg!(target_env = "gnu") && std::env::var_os("GLIBC_TUNABLES").is_none() {
+            command.env("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=8388608");
+        }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         // Keeps a console window from flashing up.
         #[cfg(windows)]
         std::os::windows::process::CommandExt::creation_flags(&mut command, 0x0800_0000);
-        command.spawn().map(|child| Running { child, _folder: folder }).map_err(|error| {
-            let cause = match error.kind() {
-                io::ErrorKind::NotFound => "no such file or directory".to_owned(),
-                kind => kind.to_string(),
-            };
-            let message = format!("couldn't execute \"{}\": {cause}", self.program);
-            Error::new(Kind::Io, message).verbatim()
-        })
+        command.spawn().map(|child| Running { child: Some(child), _folder: folder }).map_err(
+            |error| {
+                let cause = match error.kind() {
+                    io::ErrorKind::NotFound => "no such file or directory".to_owned(),
+                    kind => kind.to_string(),
+                };
+                let message = format!("couldn't execute \"{}\": {cause}", self.program);
+                Error::new(Kind::Io, message).verbatim()
+            },
+        )
     }
 
     /// Renders the document that is made of these parts.
@@ -133,10 +145,10 @@ impl Job {
         parts.iter().try_for_each(|part| write::append(&mut document, part))?;
         let deadline = Instant::now() + self.time_limit;
         let mut running = self.start()?;
-        let child = &mut running.child;
-        let (Some(mut input), Some(output), Some(mut errors)) =
-            (child.stdin.take(), child.stdout.take(), child.stderr.take())
-        else {
+        let pipes = |child: &mut Child| {
+            Some((child.stdin.take()?, child.stdout.take()?, child.stderr.take()?))
+        };
+        let Some((mut input, output, mut errors)) = running.child.as_mut().and_then(pipes) else {
             return Err(Error::new(Kind::Io, "there is no pipe to Ghostscript"));
         };
         let most =

@@ -73,10 +73,14 @@ impl Grid {
         }
         grid.places = memory::with_capacity(offsets.len())?;
         grid.places.extend(offsets.iter().enumerate().map(|(index, &offset)| {
+            let next = offsets.get(index + 1).copied().filter(|&next| next > offset);
+            let fits = |len| directory.source.require(offset, len).is_ok();
             match lengths.get(index) {
-                Some(&len) if len > 0 || offset == 0 => (offset, len),
-                // The length is missing, so the chunk may reach to the end of the file.
-                _ => (offset, directory.source.len().saturating_sub(offset)),
+                Some(&len) if (len > 0 || offset == 0) && (fits(len) || next.is_none()) => {
+                    (offset, len)
+                }
+                // The length is missing or wrong, so the chunk reaches to the next, or to the end.
+                _ => (offset, next.unwrap_or(directory.source.len()).saturating_sub(offset)),
             }
         }));
         Ok(grid)
@@ -104,6 +108,15 @@ impl Grid {
 
     fn visible_rows(&self, row: usize) -> usize {
         self.chunk_height.min(self.height - row * self.chunk_height)
+    }
+
+    /// Bounds the work of reading every chunk, each after `tables_len` bytes that they have in common.
+    pub fn check_shared(&self, file_len: u64, row_len: usize, tables_len: usize) -> Result<()> {
+        let present = |&(offset, len): &(u64, u64)| len.min(file_len.saturating_sub(offset));
+        let lengths = self.places.iter().map(|place| present(place) + tables_len as u64);
+        let rows = self.places.len() as u64 * self.chunk_height as u64;
+        let own = rows.saturating_mul(row_len as u64).saturating_add(file_len);
+        limits::check_shared(lengths.fold(0, u64::saturating_add), own)
     }
 
     /// Fails unless the file holds, of every chunk, what `least` says that so many rows need.

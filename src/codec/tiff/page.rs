@@ -36,6 +36,9 @@ impl Page {
         let compression = Compression::parse(directory, &stored, &grid)?;
         let stored_len = stored.row_len(grid.chunk_width)?;
         grid.check(directory.source.len(), |rows| compression.least(stored_len, rows))?;
+        if let Some(tables_len) = compression.tables_len() {
+            grid.check_shared(directory.source.len(), stored_len, tables_len)?;
+        }
         let samples = compression.decoded(stored);
         let row_len = samples.row_len(grid.chunk_width)?;
         let predictor = Predictor::parse(directory, &compression, &samples)?;

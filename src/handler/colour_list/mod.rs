@@ -8,7 +8,7 @@ use self::colour::Parser;
 use super::Settings;
 use crate::codec::limits::check_pixels;
 use crate::host::format::{Call, ENDLESS, Handler, Input, Outgoing, Pairs, Target};
-use crate::host::{Compose, Error, Interp, Obj, Result, Tk, matching_name};
+use crate::host::{Compose, Error, Obj, Result, Tk, matching_name};
 use crate::pixels::{Image, Rect, Rgba};
 
 pub struct ColourList;
@@ -47,13 +47,13 @@ fn parse(tk: Tk<'_>, data: &Obj) -> Result<Image> {
 }
 
 /// Whether Tk is configuring a photo with this `-data`, and not running `put`.
-fn is_for_configure(interp: &Interp, data: &Obj) -> Result<bool> {
+fn is_for_configure(tk: Tk<'_>, data: &Obj) -> Result<bool> {
     // Tk has then just made the value a byte array, and stored it in the photo.
     if !data.is_byte_array() {
         return Ok(false);
     }
-    let holds_it = |name| Input::Data(data).is_source_of(interp, name);
-    Ok(interp.call(&["image", "names"])?.to_list(interp)?.into_iter().any(holds_it))
+    let holds_it = |name| Input::Data(data).is_source_of(tk.interp, name);
+    Ok(tk.image_names()?.into_iter().any(holds_it))
 }
 
 /// A cheap test that spares binary data and base64 from being parsed as a list.
@@ -79,7 +79,7 @@ impl Handler for ColourList {
                 "BAD_OPTION",
             ));
         }
-        let for_configure = is_for_configure(interp, data)?;
+        let for_configure = is_for_configure(call.tk, data)?;
         let picture = match parse(call.tk, data) {
             Ok(picture) => picture,
             // It may be another format's, and 8.6's `put` has its own words for a bad list.

@@ -4,7 +4,7 @@ use std::ptr;
 
 use super::Photo;
 use crate::host::sys::tcl::Tcl_GetCommandInfo;
-use crate::host::sys::tk::{Tk_FindPhoto, Tk_GetImageModelData};
+use crate::host::sys::tk::Tk_GetImageModelData;
 use crate::host::sys::types::CommandInfo;
 use crate::host::{Obj, Result, Tk, text};
 
@@ -19,10 +19,8 @@ impl<'a> Tk<'a> {
     /// The procedure of every photo's command, if that command's data is the photo itself.
     fn photo_procedure(self) -> Result<Option<usize>> {
         self.with_sample_photo(|name| {
-            // SAFETY: the interpreter is live.
-            let photo = unsafe { Tk_FindPhoto(self.interp.raw(), text::to_c(name).as_ptr()) };
-            let info = self.command_info(name).filter(|info| info.data == photo.addr());
-            info.map(|info| info.procedure)
+            let (info, photo) = (self.command_info(name)?, self.find_photo(name)?);
+            (info.data == photo.id()).then_some(info.procedure)
         })
     }
 
@@ -35,7 +33,7 @@ impl<'a> Tk<'a> {
 
     /// The photo that is being made, if there is just one image that is.
     pub fn unfinished_photo(self) -> Result<Option<Photo<'a>>> {
-        let mut names = self.interp.call(&["image", "names"])?.to_list(self.interp)?;
+        let mut names = self.image_names()?;
         names.retain(|name| self.has_no_type(name));
         let [name] = &names[..] else { return Ok(None) };
         let procedure = self.photo_procedure()?;

@@ -5,9 +5,9 @@ host=x86_64-w64-mingw32
 
 # Debian's newest Rust with the source of its standard library, from which cargo builds the
 # Windows one. This works whichever toolchain the machine has, and leaves that one alone.
-make_rust() {
+make_toolchain() {
     update_own_apt
-    packages=$(with_missing_dependencies rustc-web cargo-web rust-web-src)
+    packages=$(with_missing_dependencies rustc-web cargo-web rust-web-src rust-web-clippy)
     # shellcheck disable=SC2086
     unpack $packages
     rm -r apt
@@ -43,13 +43,15 @@ make_wine() {
 
 # Runs cargo for Windows, in a target folder of its own.
 windows_cargo() {
-    rust=$cache/rust/usr
+    rust=$cache/toolchain/usr
     command=$1
     shift
+    program=cargo
+    [ "$command" != clippy ] || program=cargo-clippy
     # Little optimisation keeps a cold build short.
     LD_LIBRARY_PATH="$rust/lib:$rust/lib/x86_64-linux-gnu" RUSTC="$rust/bin/rustc" \
-        RUSTC_BOOTSTRAP=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 \
+        CARGO="$rust/bin/cargo" RUSTC_BOOTSTRAP=1 CARGO_PROFILE_RELEASE_OPT_LEVEL=1 \
         CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine \
-        "$rust/bin/cargo" "$command" --release --target-dir target/windows \
+        "$rust/bin/$program" "$command" --release --target-dir target/windows \
         -Zbuild-std=std,panic_unwind --target x86_64-pc-windows-gnu "$@"
 }

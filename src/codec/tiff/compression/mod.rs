@@ -164,6 +164,16 @@ impl Compression {
         matches!(self.method, Method::None) && self.subsampling == Subsampling::NONE
     }
 
+    /// What is parsed anew for each chunk, besides its own data. `None` if nothing is parsed.
+    pub fn tables_len(&self) -> Option<usize> {
+        match &self.method {
+            Method::None => None,
+            Method::Jpeg { tables, .. } => Some(tables.len()),
+            Method::OldJpeg(old) => Some(old.header_len()),
+            _ => Some(0),
+        }
+    }
+
     /// What the samples are when they come out.
     pub fn decoded(&self, stored: Samples) -> Samples {
         let photometric = match self.method {

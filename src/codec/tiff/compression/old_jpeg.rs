@@ -91,6 +91,10 @@ fn from_tags(directory: &Directory<'_>, channels: usize) -> Result<Vec<u8>> {
 }
 
 impl OldJpeg {
+    pub fn header_len(&self) -> usize {
+        self.header.len() + self.lead.len()
+    }
+
     pub fn parse(directory: &Directory<'_>, channels: usize, grid: &Grid) -> Result<Self> {
         let source = directory.source;
         let first = grid.chunk(0, 0, 0);
