@@ -88,7 +88,6 @@ test-windows:
 	tests/platform/windows/run
 
 test-valgrind: setup-test package
-	@tools/apt-install valgrind
 	tests/valgrind $(SUITES)
 
 fuzz:

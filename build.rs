@@ -1,4 +1,4 @@
-//! Writes `pkgIndex.tcl` beside the library.
+//! Writes `pkgIndex.tcl` beside the library, and sets how that is linked.
 
 use std::path::Path;
 use std::{env, fs};
@@ -16,6 +16,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         "macos" => "libferrotype.dylib",
         _ => "libferrotype.so",
     };
+    if library.ends_with(".so") {
+        // Tcl_Finalize unloads extensions, while a thread of ours may still be running.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    }
     let index = fs::read_to_string("pkgIndex.tcl.in")?
         .replace("@LIBRARY@", library)
         .replace("@PACKAGES_8@", &package_lines(false))

@@ -43,6 +43,17 @@ pub(super) unsafe fn answer(
     }
 }
 
+/// Tcl_Finalize unloads extensions, while a thread of ours may still be running. On other systems
+/// the linker sees to this.
+#[cfg(windows)]
+fn stay_loaded() {
+    use windows::Win32::System::LibraryLoader::*;
+    let flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
+    let within = windows::core::PCWSTR(stay_loaded as *const u16);
+    // SAFETY: with these flags the name is any address in the library.
+    let _ = unsafe { GetModuleHandleExW(flags, within, &mut Default::default()) };
+}
+
 /// The body of a function that `load` calls.
 ///
 /// # Safety
@@ -55,6 +66,8 @@ pub unsafe fn entry_point(
     // library's own: other Rust code in the process has its own copy of the standard library.
     static SILENCE: Once = Once::new();
     SILENCE.call_once(|| panic::set_hook(Box::new(|_| ())));
+    #[cfg(windows)]
+    stay_loaded();
     // SAFETY: the caller's promise.
     unsafe {
         if !sys::adopt(interp) {

@@ -85,3 +85,7 @@ def test_the_library_links_neither_tcl_nor_tk(run):
     needed = run("readelf", "--dynamic", next(PROJECT.glob("target/package/*/*.so")))
     assert "libc.so" in needed
     assert not any(name in needed for name in ("libtcl", "libtk", "libX11"))
+
+
+def test_the_library_is_never_unloaded_under_its_threads(run):
+    assert "NODELETE" in run("readelf", "--dynamic", next(PROJECT.glob("target/package/*/*.so")))

@@ -1,5 +1,5 @@
 # shellcheck shell=sh
-# What the two platform runners share. They source it from the project's root.
+# What the runners that build their own tools share. They source it from the project's root.
 
 project=$PWD
 cache=${FERROTYPE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ferrotype}
