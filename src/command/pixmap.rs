@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::ffi::CStr;
 
+use crate::codec::Kind;
 use crate::handler::origin::Origin;
 use crate::handler::reading::Reading;
 use crate::handler::registry;
@@ -55,14 +56,7 @@ fn load(interp: &Interp, [data, file]: &[Obj; 2]) -> Result<Image> {
         reading.plan()?.map(|plan| reading.origin.with(|source| plan.render_all(source)));
     match rendered.unwrap_or_else(|error| Ok(Err(error)))? {
         Ok((picture, _)) => Ok(picture),
-        Err(error)
-            if matches!(
-                error.kind,
-                crate::codec::Kind::Corrupt | crate::codec::Kind::Truncated
-            ) =>
-        {
-            Err(unreadable())
-        }
+        Err(error) if matches!(error.kind, Kind::Corrupt | Kind::Truncated) => Err(unreadable()),
         Err(error) => Err(reading.order.failed(error)),
     }
 }
