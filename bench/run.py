@@ -175,7 +175,7 @@ def floor() -> None:
 
 def sizes() -> None:
     def describe(result: Result, workload: Workload) -> str:
-        text = f"{len(result.written) / 1000:.0f} kB"
+        text = f"{len(result.written):,} bytes"
         if "JPEG" not in workload.name:
             return text
         (FILES / "written").write_bytes(result.written)

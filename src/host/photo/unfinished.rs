@@ -1,6 +1,7 @@
 //! Finding a photo that `image create` is still making, which Tk does not yet know by its type.
 
 use std::ptr;
+use std::sync::OnceLock;
 
 use super::Photo;
 use crate::host::sys::tcl::Tcl_GetCommandInfo;
@@ -18,10 +19,15 @@ impl<'a> Tk<'a> {
 
     /// The procedure of every photo's command, if that command's data is the photo itself.
     fn photo_procedure(self) -> Result<Option<usize>> {
-        self.with_sample_photo(|name| {
+        static KNOWN: OnceLock<Option<usize>> = OnceLock::new();
+        if let Some(&known) = KNOWN.get() {
+            return Ok(known);
+        }
+        let found = self.with_sample_photo(|name| {
             let (info, photo) = (self.command_info(name)?, self.find_photo(name)?);
             (info.data == photo.id()).then_some(info.procedure)
-        })
+        })?;
+        Ok(*KNOWN.get_or_init(|| found))
     }
 
     fn has_no_type(self, image: &Obj) -> bool {
