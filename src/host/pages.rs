@@ -17,8 +17,11 @@ pub unsafe fn clear(start: *mut u8, len: usize) {
         // back come again as zeros, at the expense of whichever thread touches them first.
         unsafe {
             let advise = |advice| libc::madvise(start.add(before).cast(), pages, advice) == 0;
+            // That is not so of a heap in shared memory, which this byte would show.
+            let witness = start.add(before);
+            witness.write_volatile(1);
             advise(libc::MADV_HUGEPAGE);
-            if len >= ALWAYS_NEW && advise(libc::MADV_DONTNEED) {
+            if len >= ALWAYS_NEW && advise(libc::MADV_DONTNEED) && witness.read_volatile() == 0 {
                 start.write_bytes(0, before);
                 start.add(before + pages).write_bytes(0, len - before - pages);
                 return;
