@@ -138,20 +138,12 @@ impl Wake {
             }
         }
     }
-
-    fn disarm(&self) {
-        if let Some(Armed { event, .. }) = self.slot().take() {
-            // SAFETY: the event was never queued, and only its own thread calls this.
-            unsafe {
-                event.drop_in_place();
-                Tcl_Free(event.cast());
-            }
-        }
-    }
 }
 
 struct Listener {
     wake: Wake,
+    /// The one event that is armed or queued; null once disarmed.
+    event: Cell<*mut WakeEvent>,
     callback: Box<dyn Fn()>,
 }
 
@@ -164,7 +156,25 @@ impl Listener {
             event.write(WakeEvent { head, listener: Rc::downgrade(self) });
             Armed { thread: Tcl_GetCurrentThread(), event }
         };
+        self.event.set(armed.event);
         *self.wake.slot() = Some(armed);
+    }
+
+    /// Takes the event back, even from the queue, which Tcl would free without dropping its field.
+    fn disarm(&self) {
+        unsafe extern "C" fn is_same(event: *mut types::Event, wanted: Data) -> c_int {
+            (event == wanted.cast()).into()
+        }
+        let (was_armed, event) = (self.wake.slot().take().is_some(), self.event.take());
+        if event.is_null() {
+            return;
+        }
+        // SAFETY: the event has not been delivered, since that arms another. No other thread can
+        // reach it now, and it is freed just once.
+        unsafe {
+            event.drop_in_place();
+            if was_armed { Tcl_Free(event.cast()) } else { Tcl_DeleteEvents(is_same, event.cast()) }
+        }
     }
 
     unsafe extern "C" fn deliver(event: *mut types::Event, _flags: c_int) -> c_int {
@@ -190,10 +200,14 @@ pub struct Waker {
 
 impl Waker {
     pub fn new(callback: impl Fn() + 'static) -> Self {
-        let listener = Rc::new(Listener { wake: Wake::default(), callback: Box::new(callback) });
+        let listener = Rc::new(Listener {
+            wake: Wake::default(),
+            event: Cell::default(),
+            callback: Box::new(callback),
+        });
         listener.arm();
-        let wake = listener.wake.clone();
-        Self { listener, _exit: Hook::at_exit(move || wake.disarm()) }
+        let own = Rc::clone(&listener);
+        Self { listener, _exit: Hook::at_exit(move || own.disarm()) }
     }
 
     pub fn handle(&self) -> Wake {
@@ -203,6 +217,6 @@ impl Waker {
 
 impl Drop for Waker {
     fn drop(&mut self) {
-        self.listener.wake.disarm();
+        self.listener.disarm();
     }
 }

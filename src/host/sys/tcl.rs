@@ -62,6 +62,7 @@ super::stubs! { TABLE, SLOTS:
     fn Tcl_CancelIdleCall[80, 80](run: DataProc, data: Data);
     fn Tcl_GetCurrentThread[300, 300]() -> Token;
     fn Tcl_ThreadQueueEvent[319, 319](thread: Token, event: *mut Event, position: c_int);
+    fn Tcl_DeleteEvents[105, 105](doomed: EventFilter, data: Data);
     fn Tcl_ThreadAlert[318, 318](thread: Token);
     fn Tcl_CreateThreadExitHandler[288, 288](run: DataProc, data: Data);
     fn Tcl_DeleteThreadExitHandler[289, 289](run: DataProc, data: Data);

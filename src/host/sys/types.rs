@@ -28,6 +28,7 @@ pub type DataProc = unsafe extern "C" fn(Data);
 pub type InterpDeleteProc = unsafe extern "C" fn(Data, *mut Interp);
 pub type CommandProc = unsafe extern "C" fn(Data, *mut Interp, c_int, *const *mut Obj) -> c_int;
 pub type AsyncProc = unsafe extern "C" fn(Data, *mut Interp, c_int) -> c_int;
+pub type EventFilter = unsafe extern "C" fn(*mut Event, Data) -> c_int;
 pub type TraceProc = unsafe extern "C" fn(Data, *mut Interp, *const c_char, *const c_char, c_int);
 
 #[repr(C)]
