@@ -58,10 +58,12 @@ impl Prices {
     }
 }
 
+/// `TABLES` is 1 to look for matches of four pixels, or 2 for those of two pixels as well.
+///
+/// The second takes a fifth more time, and saves from 1% of a smooth photograph to a few of a grainy one.
 #[derive(Default)]
-pub struct Packer {
-    /// The latest place, modulo 65536, of each hash of four pixels. A second table, for two pixels,
-    /// would save under a hundredth of a photograph's size for a fifth more time.
+pub struct Packer<const TABLES: usize> {
+    /// The latest place, modulo 65536, of each hash.
     places: Vec<[u16; 1 << HASH_BITS]>,
     /// The running cost of the block as literals, modulo 65536.
     costs: Vec<u16>,
@@ -97,11 +99,11 @@ fn agreement(data: &[u8], from: usize, at: usize, most: usize) -> usize {
     }
 }
 
-/// What a match with `place` would give: the bits saved, its length and its distance.
+/// What a match with `place` would give: the bits saved, above its length and its distance.
 ///
 /// `costs` runs from `at` to the end of the block.
 #[inline(always)]
-fn offer(data: &[u8], at: usize, place: u16, costs: &[u16], prices: &Prices) -> (i64, usize, u16) {
+fn offer(data: &[u8], at: usize, place: u16, costs: &[u16], prices: &Prices) -> i64 {
     let back = usize::from((at as u16).wrapping_sub(place).wrapping_sub(1));
     let distance = (back % WINDOW + 1).min(at);
     let len = agreement(data, at - distance, at, MAX_LEN.min(costs.len() - 1));
@@ -109,10 +111,10 @@ fn offer(data: &[u8], at: usize, place: u16, costs: &[u16], prices: &Prices) -> 
     let price = u32::from(prices.lengths[len]) + u32::from(prices.distances[symbol % 32]) + extra;
     // Some of these bytes would have been cheaper in a later match than as literals.
     let worth = i64::from(costs[len].wrapping_sub(costs[0])) - (len * 3 / 8) as i64;
-    (worth - i64::from(price), len, distance as u16)
+    (worth - i64::from(price)) << 32 | (len << 16 | distance) as i64
 }
 
-impl Packer {
+impl<const TABLES: usize> Packer<TABLES> {
     /// Replaces `out` with whole bytes of deflate blocks.
     pub fn pack(
         &mut self,
@@ -130,7 +132,7 @@ impl Packer {
         memory::reserve(out, room.saturating_sub(out.len()))?;
         out.resize(room, 0);
         self.places.clear();
-        self.places.resize(1, [0; 1 << HASH_BITS]);
+        self.places.resize(TABLES, [0; 1 << HASH_BITS]);
         self.repeated = 0;
         let mut writer = Writer::new(out);
         let mut prices = Prices::guess(&rows.bytes[..len.min(FIRST_BLOCK_LEN)]);
@@ -159,13 +161,15 @@ impl Packer {
             *cost = total;
             total = total.wrapping_add(prices.literals[usize::from(byte)].into());
         }
-        let ([places], costs) = (&mut self.places[..], &self.costs[..]) else {
+        let (Some(tables), costs) = (self.places.first_chunk_mut::<TABLES>(), &self.costs[..])
+        else {
             return;
         };
         let two = u64::MAX >> (64 - 16 * unit.max(3));
         let mut note = |at: usize| {
             let (low, high) = (word(data, at) & two, word(data, at + 2 * unit.max(3)) & two);
-            std::mem::replace(&mut places[hash(low ^ high.rotate_left(21))], at as u16)
+            let keys = [low ^ high.rotate_left(21), low];
+            from_fn::<_, TABLES, _>(|n| std::mem::replace(&mut tables[n][hash(keys[n])], at as u16))
         };
         // Everything before this is in a match already.
         let mut done = from;
@@ -176,11 +180,15 @@ impl Packer {
             // The very first pixel has nothing before it to match.
             let mut at = start + done.max(1).saturating_sub(start).next_multiple_of(unit);
             while at < end {
-                let mut first = at;
-                let (saving, len, distance) =
-                    offer(data, at, note(at), &costs[at - from..], prices);
+                let (places, costs) = (note(at), &costs[at - from..]);
+                let mut best = 0;
+                for place in places {
+                    best = offer(data, at, place, costs, prices).max(best);
+                }
+                let (mut first, len, distance) =
+                    (at, usize::from((best >> 16) as u16), best as u16);
                 at += unit;
-                if saving <= 0 {
+                if best >> 32 <= 0 {
                     continue;
                 }
                 let earliest = done.max(distance.into()).max((first + len).saturating_sub(MAX_LEN));

@@ -41,13 +41,15 @@ pub fn zlib_pieces(
 }
 
 /// As [`zlib_pieces`], but several times faster and tighter, for filtered pixels of `unit` bytes.
-pub fn zlib_rows(
+///
+/// `TABLES` is the effort, as for [`Packer`].
+pub fn zlib_rows<const TABLES: usize>(
     count: usize,
     unit: usize,
     threads: Threads,
     fill: impl Fn(usize, &mut Rows) -> Result<()> + Sync,
 ) -> Result<Vec<u8>> {
-    join(count, threads, |index, (rows, packer): &mut (Rows, Packer), packed| {
+    join(count, threads, |index, (rows, packer): &mut (Rows, Packer<TABLES>), packed| {
         rows.bytes.clear();
         rows.starts.clear();
         fill(index, rows)?;

@@ -146,7 +146,7 @@ fn compress(picture: View<'_>, header: Header, threads: Threads) -> Result<Vec<u
         pieces.last_mut().into_iter().for_each(|piece| piece.push((pass, rows.clone())));
     }
     let threads = threads.for_pixels(4 * header.width * header.height);
-    deflate::zlib_rows(pieces.len(), header.colour.channels(), threads, |index, piece| {
+    deflate::zlib_rows::<2>(pieces.len(), header.colour.channels(), threads, |index, piece| {
         let deflate::Rows { bytes: out, starts } = piece;
         for (pass, rows) in &pieces[index] {
             let (channels, len) = (header.colour.channels(), header.row_len(pass));

@@ -185,7 +185,7 @@ impl<'a> Page<'a> {
         match self.compression {
             Compression::Lzw => lzw::pack(count, threads, fill),
             Compression::Deflate => {
-                deflate::zlib_rows(count, self.channels, threads, |index, rows| {
+                deflate::zlib_rows::<1>(count, self.channels, threads, |index, rows| {
                     fill(index, &mut rows.bytes)?;
                     rows.starts.extend((0..rows.bytes.len()).step_by(len));
                     Ok(())

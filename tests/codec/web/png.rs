@@ -90,7 +90,8 @@ fn drawings_are_no_larger_than_libpng_makes_them_and_grain_not_much() {
     let drawing =
         painted(640, 400, |x, y| [(x / 9) as u8, (y / 7) as u8, (x * y / 5000) as u8, 255]);
     for (image, percent) in [(grain, 106), (drawing, 100)] {
-        let options = WriteOptions { with_alpha: false, ..WriteOptions::default() };
+        let options =
+            WriteOptions { with_alpha: false, interlace: true, ..WriteOptions::default() };
         let ours = Png.encode(image.view(), &options).unwrap().bytes.len();
         let theirs = through("pnmtopng -interlace", &ppm(&image)).len();
         assert!(100 * ours <= percent * theirs, "{ours} against {theirs}");
