@@ -169,12 +169,15 @@ impl<'a> Photo<'a> {
     }
 
     /// Whether [`draw`](Self::draw) makes room for this picture faster than Tk would.
+    #[cfg(all(unix, not(target_os = "macos")))]
     pub fn grows_quickly(&mut self, (width, height): (usize, usize)) -> bool {
-        let area = Rect::whole(width, height);
-        #[cfg(all(unix, not(target_os = "macos")))]
-        return direct::Direct::new(self, area).is_some_and(|direct| direct.is_outgrown());
-        #[cfg(any(windows, target_os = "macos"))]
-        area.is_empty()
+        direct::Direct::new(self, Rect::whole(width, height))
+            .is_some_and(|direct| direct.is_outgrown())
+    }
+
+    #[cfg(any(windows, target_os = "macos"))]
+    pub fn grows_quickly(&mut self, _: (usize, usize)) -> bool {
+        false
     }
 
     /// Has `draw` fill a zeroed picture of this size, and puts that into the photo.

@@ -1,4 +1,6 @@
 //! The functions of Tcl that we call.
+// One serves only the X11 code.
+#![cfg_attr(any(windows, target_os = "macos"), allow(dead_code))]
 
 use std::ffi::{c_char, c_int, c_void};
 
