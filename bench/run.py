@@ -45,7 +45,6 @@ class Contender:
 @dataclass(frozen=True)
 class Result:
     milliseconds: float
-    first_milliseconds: float
     added_bytes: int
     written: bytes
 
@@ -118,9 +117,9 @@ def run(workload: Workload, contender: Contender) -> Result | None:
         if contender in OURS:
             sys.exit(f"{workload.name} failed: {done.stderr}")
         return None
-    milliseconds, first, kilobytes = done.stdout.split()
+    milliseconds, kilobytes = done.stdout.split()
     written = (FILES / "written").read_bytes() if workload.kind == "write" else b""
-    return Result(float(milliseconds), float(first), int(kilobytes) * 1024, written)
+    return Result(float(milliseconds), int(kilobytes) * 1024, written)
 
 
 def ours(workload: Workload) -> list[Result]:
@@ -198,11 +197,9 @@ def memory() -> None:
         usual, tenfold = ours(workload)[0], ours(large)[0]
         shares = [usual.added_bytes / photo_bytes, tenfold.added_bytes / photo_bytes / 10]
         shares.append(tenfold.milliseconds / usual.milliseconds / 10)
-        shares.append(tenfold.first_milliseconds / usual.first_milliseconds / 10)
         return [workload.name, *(f"{share:.2f}" for share in shares)]
 
     heads = "Read | Peak memory / photo | At ten times the size | Time per pixel there / usual"
-    heads += " | The same for a first read"
     table("Memory and scale", heads, map(row, named("JPEG, baseline", "PNG", "BMP")))
 
 

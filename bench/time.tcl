@@ -1,5 +1,5 @@
 # Times one workload in this wish: time.tcl CONTENDER PATH KIND FILE FORMAT
-# Prints the best and the first time in milliseconds, then the kilobytes that the first run added to peak memory.
+# Prints the best time in milliseconds, then the kilobytes that the first run added to peak memory.
 
 lassign $argv contender path kind file format
 wm withdraw .
@@ -26,14 +26,14 @@ proc measure {script} {
     while {[set spent [tcl::mathop::+ {*}$times]] < ([llength $times] < 3 ? 3e6 : 1e6)} {
         lappend times [lindex [uplevel #0 [list time $script]] 0]
     }
-    puts "[expr {[tcl::mathfunc::min {*}$times] / 1000.0}] [expr {[lindex $times 0] / 1000.0}] $added"
+    puts "[expr {[tcl::mathfunc::min {*}$times] / 1000.0}] $added"
 }
 
 try {
     if {$kind eq "load"} {
         # Tcl's search of auto_path is the same for any package, so it is left out.
         catch {package require nothing}
-        puts "[expr {[lindex [time {package require ferrotype}] 0] / 1000.0}] 0 0"
+        puts "[expr {[lindex [time {package require ferrotype}] 0] / 1000.0}] 0"
         exit
     }
     if {$contender ne "bare"} {
