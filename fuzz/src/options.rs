@@ -33,8 +33,9 @@ pub fn run(data: &[u8]) {
     // SAFETY: the interpreter is this thread's, and is never deleted.
     unsafe {
         entry_point(INTERP.with(|interp| interp.cast()), |interp| {
-            let encoded = to_base64(data, Lines { len: 8, ended: true }, Threads::ONE)?;
-            assert_eq!(encoded.with_data(from_base64)??.unwrap_or_default(), data);
+            let encoded = to_base64(data, Lines { len: 8, ended: true }, Threads::ONE);
+            let decoded = encoded.and_then(|text| text.with_data(from_base64)?);
+            assert_eq!(decoded.expect("there is memory").unwrap_or_default(), data);
             let (value, settings) = (Obj::from(&*text), Settings::default());
             for profile in [None, Some(Profile::Img1), Some(Profile::Img2)] {
                 settings.img.set(profile);
