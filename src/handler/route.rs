@@ -25,10 +25,11 @@ impl Route {
         let size = plan.size();
         let is_small = size.0 * size.1 <= SMALL_PIXELS;
         if !is_small {
-            if let Some(id) = photo_to_grow(tk, input, size) {
+            let images = tk.image_names().unwrap_or_default();
+            if let Some(id) = photo_to_grow(tk, &images, input, size) {
                 return Ok(Self::Growing(id));
             }
-            if !would_crop_its_photo(tk, input, size) {
+            if !would_crop_its_photo(tk, &images, input, size) {
                 return Ok(Self::Late);
             }
         }
@@ -42,20 +43,29 @@ impl Route {
 }
 
 /// The photo that `image create` is reading this input into, if it can be left for us to size.
-fn photo_to_grow(tk: Tk<'_>, input: Input<'_>, size: (usize, usize)) -> Option<usize> {
-    let mut photo = tk.unfinished_photo().ok()??;
+fn photo_to_grow(
+    tk: Tk<'_>,
+    images: &[Obj],
+    input: Input<'_>,
+    size: (usize, usize),
+) -> Option<usize> {
+    let mut photo = tk.unfinished_photo(images).ok()??;
     let (id, command) = (photo.id(), photo.command());
     (photo.grows_quickly(size) && input.is_source_of(tk.interp, command)).then_some(id)
 }
 
 /// Whether `configure` has given this input to a photo that is wider or higher than the picture.
-fn would_crop_its_photo(tk: Tk<'_>, input: Input<'_>, (width, height): (usize, usize)) -> bool {
-    let larger = |name: Obj| {
+fn would_crop_its_photo(
+    tk: Tk<'_>,
+    images: &[Obj],
+    input: Input<'_>,
+    (width, height): (usize, usize),
+) -> bool {
+    let larger = |name: &Obj| {
         let photo = name.with_str(|name| tk.find_photo(name))?;
         (photo.size().0 > width || photo.size().1 > height).then(|| photo.command())
     };
-    let mut commands = tk.image_names().unwrap_or_default().into_iter().filter_map(larger);
-    commands.any(|command| input.is_source_of(tk.interp, command))
+    images.iter().filter_map(larger).any(|command| input.is_source_of(tk.interp, command))
 }
 
 /// Whether a `-from` might yet succeed on a damaged file.

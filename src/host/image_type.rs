@@ -71,14 +71,7 @@ fn photo_type() -> types::ImageType {
 
 /// Adds the type to this thread's list. Call it once a thread.
 pub fn register<T: ImageType>(tk: Tk<'_>) -> Result<()> {
-    PHOTO_TYPE.set(tk.with_sample_photo(|name| {
-        let mut found = ptr::null();
-        // SAFETY: Tk stores null or a pointer to its own record.
-        unsafe {
-            Tk_GetImageModelData(tk.interp.raw(), text::to_c(name).as_ptr(), &mut found);
-            found.as_ref().copied()
-        }
-    })?);
+    PHOTO_TYPE.set(tk.with_sample_photo(|name| tk.image_type(name))?);
     let create = if is_tcl9() { create::<T, isize> as *const () } else { create::<T, c_int> as _ };
     let ours = types::ImageType {
         name: T::NAME.as_ptr(),

@@ -101,6 +101,16 @@ impl<'a> Tk<'a> {
         self.interp.call(&["image", "names"])?.to_list(self.interp)
     }
 
+    /// `None` if there is no such image, or it is still being made.
+    pub(super) fn image_type(self, name: &str) -> Option<types::ImageType> {
+        let (name, mut found) = (text::to_c(name), ptr::null());
+        // SAFETY: Tk stores null or a pointer to its own record.
+        unsafe {
+            Tk_GetImageModelData(self.interp.raw(), name.as_ptr(), &mut found);
+            found.as_ref().copied()
+        }
+    }
+
     /// Lends the name of a new photo. Tk shows the photo type's procedures only by way of one.
     pub(super) fn with_sample_photo<T>(self, look: impl FnOnce(&str) -> T) -> Result<T> {
         const SAMPLE: &str = "::ferrotype sample";

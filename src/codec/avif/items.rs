@@ -38,21 +38,29 @@ impl<'a> Item<'a> {
         }
     }
 
-    pub fn data(&self) -> Result<Vec<u8>> {
-        let mut data = Vec::new();
-        for &(offset, len) in &self.extents {
+    fn pieces(&self) -> impl Iterator<Item = Result<&'a [u8]>> {
+        self.extents.iter().map(|&(offset, len)| {
             let mut rest = Reader(self.store);
             rest.take(usize::try_from(offset).unwrap_or(usize::MAX))?;
-            let piece = if len == 0 {
-                rest.0
+            if len == 0 {
+                Ok(rest.0)
             } else {
-                rest.take(usize::try_from(len).unwrap_or(usize::MAX))?
-            };
-            if data.len() + piece.len() > self.store.len() {
-                return Err(Error::corrupt("an item is longer than the file"));
+                rest.take(usize::try_from(len).unwrap_or(usize::MAX))
             }
-            memory::reserve(&mut data, piece.len())?;
-            data.extend_from_slice(piece);
+        })
+    }
+
+    pub fn data_len(&self) -> Result<usize> {
+        self.pieces().try_fold(0, |before, piece| match before + piece?.len() {
+            len if len > self.store.len() => Err(Error::corrupt("an item is longer than the file")),
+            len => Ok(len),
+        })
+    }
+
+    pub fn data(&self) -> Result<Vec<u8>> {
+        let mut data = memory::with_capacity(self.data_len()?)?;
+        for piece in self.pieces() {
+            data.extend_from_slice(piece?);
         }
         Ok(data)
     }

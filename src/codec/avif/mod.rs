@@ -77,7 +77,7 @@ fn draw(
     }
     let own = (4 * width * height + items.file_len) as u64;
     tiles.iter().try_fold(0, |before, item| {
-        let total = before + item.data()?.len() as u64;
+        let total = before + item.data_len()? as u64;
         check_shared(total, own).map(|()| total)
     })?;
     let rows = out.bands(tile.1).zip(tiles.chunks(columns));

@@ -43,6 +43,7 @@ fn begin(
 ) -> Result<Vec<u8>> {
     let aspect = match options.resolution {
         Some(Resolution::Aspect(aspect)) if aspect > 0.0 => {
+            // A call of `round` is made even with no aspect, which valgrind reports.
             (aspect * 64.0 - 15.0 + 0.5).max(1.0) as u8
         }
         _ => 0,

@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 
 use super::Photo;
 use crate::host::sys::tcl::Tcl_GetCommandInfo;
-use crate::host::sys::tk::Tk_GetImageModelData;
 use crate::host::sys::types::CommandInfo;
 use crate::host::{Obj, Result, Tk, text};
 
@@ -30,18 +29,11 @@ impl<'a> Tk<'a> {
         Ok(*KNOWN.get_or_init(|| found))
     }
 
-    fn has_no_type(self, image: &Obj) -> bool {
-        let (name, mut kind) = (image.with_str(text::to_c), ptr::null());
-        // SAFETY: Tk stores null or a pointer to its own record.
-        unsafe { Tk_GetImageModelData(self.interp.raw(), name.as_ptr(), &mut kind) };
-        kind.is_null()
-    }
-
-    /// The photo that is being made, if there is just one image that is.
-    pub fn unfinished_photo(self) -> Result<Option<Photo<'a>>> {
-        let mut names = self.image_names()?;
-        names.retain(|name| self.has_no_type(name));
-        let [name] = &names[..] else { return Ok(None) };
+    /// The photo that is being made, if just one of these images is.
+    pub fn unfinished_photo(self, images: &[Obj]) -> Result<Option<Photo<'a>>> {
+        let mut untyped =
+            images.iter().filter(|name| name.with_str(|name| self.image_type(name)).is_none());
+        let (Some(name), None) = (untyped.next(), untyped.next()) else { return Ok(None) };
         let procedure = self.photo_procedure()?;
         let info = name.with_str(|name| self.command_info(name));
         let photo = info.filter(|info| Some(info.procedure) == procedure).map(|info| info.data);
