@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Encoding, Format};
-use crate::codec::jpeg::Jpeg;
+use crate::codec::formats::jpeg::Jpeg;
 use crate::codec::{self, Codec, ReadOptions, Source, WriteOptions};
 use crate::pixels::parallel::Threads;
 use crate::pixels::yuv::{Colours, Converter};

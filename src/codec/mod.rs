@@ -8,6 +8,7 @@ mod deflate;
 mod error;
 mod exif;
 pub mod foreign;
+pub mod formats;
 mod info;
 pub mod limits;
 pub mod options;
@@ -15,32 +16,6 @@ mod plan;
 mod prefix_code;
 mod source;
 mod table;
-
-#[cfg(feature = "avif")]
-pub mod avif;
-pub mod bmp;
-pub mod dted;
-pub mod flir;
-pub mod gif;
-pub mod ico;
-pub mod jpeg;
-#[cfg(feature = "jxl")]
-pub mod jxl;
-pub mod pcx;
-pub mod png;
-pub mod ppm;
-pub mod ps;
-pub mod qoi;
-pub mod raw;
-pub mod sgi;
-pub mod sun;
-#[cfg(feature = "svg")]
-pub mod svg;
-pub mod tga;
-pub mod tiff;
-pub mod webp;
-pub mod xbm;
-pub mod xpm;
 
 pub use contract::{Animation, Codec, Encoded};
 pub use error::{Error, Kind, Result};

@@ -1,6 +1,7 @@
 //! The list of formats.
 
-use super::*;
+use super::Codec;
+use super::formats::*;
 
 pub struct Format {
     /// What `-format` calls it.

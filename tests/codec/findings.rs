@@ -1,7 +1,7 @@
 //! Inputs that once did harm. Those that need a cap on memory are in `tests/tcl/limits.test`.
 
 use ferrotype::codec::Error;
-use ferrotype::codec::webp::Webp;
+use ferrotype::codec::formats::webp::Webp;
 
 use crate::common::{ppm, read, scene, through};
 

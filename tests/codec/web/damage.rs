@@ -1,6 +1,7 @@
 //! Whatever is done to a file, it gives a picture or an error with a message.
 
-use ferrotype::codec::{Codec, ReadOptions, WriteOptions, gif::Gif, jpeg::Jpeg, png::Png};
+use ferrotype::codec::formats::{gif::Gif, jpeg::Jpeg, png::Png};
+use ferrotype::codec::{Codec, ReadOptions, WriteOptions};
 
 use crate::common::{Random, frames, ppm, read_with, scene, through};
 

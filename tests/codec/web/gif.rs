@@ -1,4 +1,4 @@
-use ferrotype::codec::gif::Gif;
+use ferrotype::codec::formats::gif::Gif;
 use ferrotype::codec::{Codec, Kind, ReadOptions, Source, WriteOptions};
 use ferrotype::pixels::Image;
 use ferrotype::pixels::parallel::Threads;

@@ -1,4 +1,4 @@
-use ferrotype::codec::jpeg::Jpeg;
+use ferrotype::codec::formats::jpeg::Jpeg;
 use ferrotype::codec::{Codec, Kind, ReadOptions, Source, WriteOptions};
 use ferrotype::pixels::Image;
 use ferrotype::pixels::parallel::Threads;
@@ -103,8 +103,9 @@ fn lossless_predictors_are_exact() {
         let file =
             through(&format!("{encoder} -c ljpeg -pred {predictor} -f image2pipe -"), &ppm(&image));
         let options = ReadOptions::default();
-        let ours =
-            ferrotype::codec::jpeg::decode_samples(&[], &file, false, &options).unwrap().data;
+        let ours = ferrotype::codec::formats::jpeg::decode_samples(&[], &file, false, &options)
+            .unwrap()
+            .data;
         let planes = (0..3).flat_map(|c| ours.iter().skip(c).step_by(3));
         assert!(planes.eq(&stored), "{predictor}");
     }

@@ -1,6 +1,6 @@
 use std::io::Cursor;
 
-use ferrotype::codec::png::Png;
+use ferrotype::codec::formats::png::Png;
 use ferrotype::codec::{Codec, ReadOptions, Source, WriteOptions};
 use ferrotype::pixels::Image;
 use ferrotype::pixels::parallel::Threads;

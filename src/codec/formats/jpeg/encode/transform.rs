@@ -1,0 +1,277 @@
+//! From pixels to quantised blocks, with libjpeg's rounding at every step.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch, f32x16, i8x64, i16x32, i32x16, prelude::*, u8x64, u32x16};
+
+use crate::codec::Result;
+use crate::codec::formats::jpeg::colour::luma;
+use crate::codec::formats::jpeg::tables::{COSINES, ZIGZAG};
+use crate::pixels::rows::BACKDROP;
+use crate::pixels::{Rgba, View, memory};
+
+/// Quantised blocks, in the order of an interleaved scan.
+#[derive(Default)]
+pub struct Blocks {
+    /// Row by row within each block.
+    pub coefficients: Vec<[i16; 64]>,
+    /// A bit for each AC coefficient that is not zero, in zigzag order.
+    pub present: Vec<u64>,
+}
+
+impl Blocks {
+    pub fn new(count: usize) -> Result<Self> {
+        Ok(Self { coefficients: memory::zeroed(count)?, present: memory::zeroed(count)? })
+    }
+}
+
+/// One row of MCUs as samples.
+#[derive(Default)]
+pub struct Planes {
+    luma: Vec<u8>,
+    /// Blue and red differences at half resolution.
+    chroma: [Vec<u8>; 2],
+    /// Both differences at full resolution, 16 bits each, for two rows.
+    pairs: [Vec<u32>; 2],
+}
+
+pub struct Transform<'a> {
+    picture: View<'a>,
+    grey: bool,
+    /// Whether clear pixels take the backdrop's colour.
+    backdrop: bool,
+    reciprocals: [[f32; 64]; 2],
+    /// For each pair of samples in a row, its weights in the eight frequencies of two rows.
+    row_weights: [[i16; 32]; 4],
+    /// For each two frequencies, the weights of the first two rows and of the next two.
+    column_weights: [[[i16; 32]; 2]; 4],
+}
+
+impl<'a> Transform<'a> {
+    pub fn new(picture: View<'a>, grey: bool, backdrop: bool, quantisers: &[[u8; 64]; 2]) -> Self {
+        let cosine = |x: usize, f: usize| {
+            COSINES[x.min(7 - x)][f] * if x > 3 && f % 2 == 1 { -1 } else { 1 }
+        };
+        let mut reciprocals = [[0.0; 64]; 2];
+        for (to, quantiser) in reciprocals.iter_mut().zip(quantisers) {
+            for (&at, &step) in ZIGZAG.iter().zip(quantiser) {
+                // A shade too large, so that exact halves round away from zero.
+                to[usize::from(at)] = 1.000_001 / (8.0 * f32::from(step));
+            }
+        }
+        Self {
+            picture,
+            grey,
+            backdrop,
+            reciprocals,
+            row_weights: from_fn(|pair| from_fn(|at| cosine(pair * 2 + at % 2, at / 2 % 8))),
+            column_weights: from_fn(|two| {
+                from_fn(|pair| from_fn(|at| cosine(pair * 2 + at % 2, two * 2 + at / 16)))
+            }),
+        }
+    }
+
+    /// The side of an MCU in pixels.
+    fn side(&self) -> usize {
+        if self.grey { 8 } else { 16 }
+    }
+
+    /// The component of each block of an MCU.
+    pub fn layout(&self) -> &'static [usize] {
+        if self.grey { &[0] } else { &[0, 0, 0, 0, 1, 2] }
+    }
+
+    pub fn mcus(&self) -> (usize, usize) {
+        (self.picture.width().div_ceil(self.side()), self.picture.height().div_ceil(self.side()))
+    }
+
+    /// Where a component's own blocks are among the interleaved ones, row by row.
+    pub fn places(&self, component: usize) -> impl Iterator<Item = usize> + Clone + use<> {
+        let (mcus, grey) = (self.mcus(), self.grey);
+        let (across, down) = match component {
+            0 => (self.picture.width().div_ceil(8), self.picture.height().div_ceil(8)),
+            _ => mcus,
+        };
+        (0..down).flat_map(move |y| {
+            (0..across).map(move |x| match component {
+                _ if grey => y * across + x,
+                0 => (y / 2 * mcus.0 + x / 2) * 6 + y % 2 * 2 + x % 2,
+                _ => (y * across + x) * 6 + 3 + component,
+            })
+        })
+    }
+
+    /// Fills the blocks of these rows of MCUs.
+    pub fn run(
+        &self,
+        rows: Range<usize>,
+        planes: &mut Planes,
+        blocks: &mut [[i16; 64]],
+        present: &mut [u64],
+    ) {
+        let per_row = self.mcus().0 * self.layout().len();
+        let outputs = blocks.chunks_mut(per_row).zip(present.chunks_mut(per_row));
+        dispatch!(Level::new(), simd => for (row, (blocks, present)) in rows.zip(outputs) {
+            self.sample(row, planes);
+            self.transform_row(simd, row, planes, blocks, present);
+        });
+    }
+
+    /// Converts a row of MCUs, repeating the picture's edges to fill it.
+    #[inline(always)]
+    fn sample(&self, mcu_row: usize, planes: &mut Planes) {
+        let (side, width, height) = (self.side(), self.picture.width(), self.picture.height());
+        let stride = self.mcus().0 * side;
+        planes.luma.resize(stride * side, 0);
+        for (line, lumas) in planes.luma.chunks_exact_mut(stride).enumerate() {
+            let y = mcu_row * side + line;
+            let pairs = &mut planes.pairs[line % 2];
+            pairs.resize(stride, 0);
+            let pixels = self.picture.row(y.min(height - 1));
+            for ((&pixel, to), pair) in pixels.iter().zip(lumas.iter_mut()).zip(pairs.iter_mut()) {
+                let word = u32::from_le_bytes(pixel);
+                let word = if self.backdrop && word >> 24 == 0 {
+                    u32::from_le_bytes(BACKDROP)
+                } else {
+                    word
+                };
+                (*to, *pair) = (luma(word.to_le_bytes()), differences(word.to_le_bytes()));
+            }
+            let last = (lumas[width - 1], pairs[width - 1]);
+            lumas[width..].fill(last.0);
+            pairs[width..].fill(last.1);
+            if self.grey || line % 2 == 0 {
+                continue;
+            }
+            let (half, at) = (stride / 2, line / 2 * (stride / 2));
+            let [blue, red] = &mut planes.chroma;
+            blue.resize(half * 8, 0);
+            red.resize(half * 8, 0);
+            if y > height {
+                blue.copy_within(at - half..at, at);
+                red.copy_within(at - half..at, at);
+                continue;
+            }
+            let [upper, lower] = planes.pairs.each_ref().map(|row| row.as_chunks::<2>().0);
+            let means = blue[at..].iter_mut().zip(&mut red[at..]);
+            for (x, ((upper, lower), (blue, red))) in
+                (0u32..).zip(upper.iter().zip(lower).zip(means))
+            {
+                // The rounding alternates, so that it does not tint the picture.
+                let sum = upper[0] + upper[1] + lower[0] + lower[1] + (1 + x % 2) * 0x1_0001;
+                (*blue, *red) = ((sum >> 2) as u8, (sum >> 18) as u8);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn transform_row<S: Simd>(
+        &self,
+        simd: S,
+        mcu_row: usize,
+        planes: &Planes,
+        blocks: &mut [[i16; 64]],
+        present: &mut [u64],
+    ) {
+        let (side, layout) = (self.side(), self.layout());
+        let (stride, mut index) = (self.mcus().0 * side, 0);
+        for mcu in 0..self.mcus().0 {
+            for (at, &component) in layout.iter().enumerate() {
+                let (x, y) = (mcu * side + at % 2 * 8, at / 2 * 8);
+                let (samples, stride) = match component {
+                    0 => (&planes.luma[y * stride + x..], stride),
+                    _ => (&planes.chroma[component - 1][mcu * 8..], stride / 2),
+                };
+                let outside =
+                    x >= self.picture.width() || mcu_row * side + y >= self.picture.height();
+                if component == 0 && outside {
+                    // Never shown, so as cheap as a block can be.
+                    let dc = blocks[index - 1][0];
+                    (blocks[index], present[index]) = ([0; 64], 0);
+                    blocks[index][0] = dc;
+                } else {
+                    let reciprocals = &self.reciprocals[component.min(1)];
+                    present[index] =
+                        self.block(simd, samples, stride, reciprocals, &mut blocks[index]);
+                }
+                index += 1;
+            }
+        }
+    }
+
+    /// Transforms and quantises one block, and says which AC coefficients are left.
+    ///
+    /// As in the decoder, both passes are matrix products on pairs of 16-bit numbers.
+    #[inline(always)]
+    fn block<S: Simd>(
+        &self,
+        simd: S,
+        samples: &[u8],
+        stride: usize,
+        reciprocals: &[f32; 64],
+        out: &mut [i16; 64],
+    ) -> u64 {
+        let mut rows = [0; 8];
+        for (y, row) in rows.iter_mut().enumerate() {
+            let mut bytes = [0; 8];
+            bytes.copy_from_slice(&samples[y * stride..][..8]);
+            *row = u64::from_ne_bytes(bytes);
+        }
+        // Each vector holds two rows. Pairing even rows with odd ones prepares the second pass.
+        let top =
+            pair_up(self.two_rows(simd, rows[0], rows[2]), self.two_rows(simd, rows[1], rows[3]));
+        let low =
+            pair_up(self.two_rows(simd, rows[7], rows[5]), self.two_rows(simd, rows[6], rows[4]));
+        // Even frequencies see the sum of mirrored rows, odd ones the difference.
+        let ((sum01, sum23), (diff01, diff23)) = ((top + low).split(), (top - low).split());
+        let folded = [sum01.combine(diff01), sum23.combine(diff23)];
+        let mut parts = [i32x16::splat(simd, 0); 4];
+        for (two, part) in parts.iter_mut().enumerate() {
+            let [first, second] = &self.column_weights[two];
+            let sum = folded[0].pairwise_dot_product(i16x32::load_array_ref(simd, first))
+                + folded[1].pairwise_dot_product(i16x32::load_array_ref(simd, second));
+            let scaled = ((sum + (1 << 14)) >> 15).to_float::<f32x16<S>>()
+                * f32x16::from_slice(simd, &reciprocals[two * 16..][..16]);
+            // Adding 1.5 times 2 to the 23rd leaves the rounded number in a float's low bits.
+            *part = (scaled + 12_582_912.0).bitcast::<i32x16<S>>() - 0x4b40_0000;
+        }
+        let (top, low) =
+            (parts[0].saturating_narrow(parts[1]), parts[2].saturating_narrow(parts[3]));
+        top.store_slice(&mut out[..32]);
+        low.store_slice(&mut out[32..]);
+        let zigzag: i8x64<S> =
+            top.saturating_narrow(low).swizzle_dyn(u8x64::load_array(simd, ZIGZAG));
+        !zigzag.simd_eq(0).to_bitmask() & !1
+    }
+
+    /// The eight frequencies of each of two rows.
+    #[inline(always)]
+    fn two_rows<S: Simd>(&self, simd: S, first: u64, second: u64) -> i32x16<S> {
+        let splat = fearless_simd::u64x4::splat;
+        let rows = splat(simd, first).combine(splat(simd, second)).to_bytes();
+        let mut sum = i32x16::splat(simd, 1 << 10);
+        for (pair, weights) in (0..).zip(&self.row_weights) {
+            let picks = u32x16::splat(simd, 0x0101_0000 + pair * 0x0202_0202).to_bytes();
+            let samples =
+                (rows.swizzle_dyn_within_blocks(picks).bitcast::<i16x32<S>>() & 0xff) - 128;
+            sum += samples.pairwise_dot_product(i16x32::load_array_ref(simd, weights));
+        }
+        sum >> 11
+    }
+}
+
+#[inline(always)]
+fn pair_up<S: Simd>(first: i32x16<S>, second: i32x16<S>) -> i16x32<S> {
+    ((first & 0xffff) | (second << 16)).bitcast()
+}
+
+/// The blue difference, with the red one 16 bits above it.
+#[inline(always)]
+fn differences([r, g, b, _]: Rgba) -> u32 {
+    const OFFSET: i32 = (128 << 16) + 0x7fff;
+    let (r, g, b) = (i32::from(r), i32::from(g), i32::from(b));
+    let blue = 32768 * b - 11059 * r - 21709 * g + OFFSET;
+    let red = 32768 * r - 27439 * g - 5329 * b + OFFSET;
+    (blue >> 16 | red & 0xff_0000) as u32
+}
