@@ -2,6 +2,9 @@
 //!
 //! `doc/architecture.md` describes the layers. Each module here uses only those above it.
 
+#[cfg(feature = "avif")]
+pub mod quiet_av1;
+
 pub mod pixels;
 
 pub mod codec;

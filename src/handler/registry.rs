@@ -21,6 +21,13 @@ pub const ALIASES: &[(&str, &str)] = &[
     ("pbm", "ppm"),
     ("ras", "sun"),
     ("apng", "png"),
+    ("heif", "heic"),
+    ("hif", "heic"),
+    ("j2k", "jp2"),
+    ("j2c", "jp2"),
+    ("jpx", "jp2"),
+    ("jpeg2000", "jp2"),
+    ("psb", "psd"),
 ];
 
 #[derive(Default)]
@@ -123,14 +130,12 @@ pub fn begins_with(text: &str, name: &str) -> bool {
         .is_some_and(|start| start.eq_ignore_ascii_case(name.as_bytes()))
 }
 
-/// The format that a `-format` value or an extension names.
+/// The format that a `-format` value or an extension names. The longest name wins.
 pub fn named_by(text: &str) -> Option<&'static Format> {
-    FORMATS.iter().find(|format| begins_with(text, format.name)).or_else(|| {
-        ALIASES
-            .iter()
-            .find(|(alias, _)| begins_with(text, alias))
-            .and_then(|(_, name)| Format::named(name))
-    })
+    let names =
+        FORMATS.iter().map(|format| (format.name, format.name)).chain(ALIASES.iter().copied());
+    let begun = names.filter(|(name, _)| begins_with(text, name));
+    begun.max_by_key(|(name, _)| name.len()).and_then(|(_, format)| Format::named(format))
 }
 
 /// The same, if Tk has been given that name.
