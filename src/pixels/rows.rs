@@ -98,3 +98,82 @@ pub fn to_rgb(from: &[Rgba], to: &mut [u8]) {
 pub fn to_bgr(from: &[Rgba], to: &mut [u8]) {
     dispatch!(Level::new(), simd => pack(simd, from, [2, 1, 0], to));
 }
+
+/// A pixel's brightness, by the weights of BT.601.
+#[inline(always)]
+pub fn luma(pixel: Rgba) -> u8 {
+    let word = u32::from_le_bytes(pixel);
+    let sum = (word & 0xff) * 19595 + (word >> 8 & 0xff) * 38470 + (word >> 16 & 0xff) * 7471;
+    ((sum + 0x8000) >> 16) as u8
+}
+
+/// Changes four-byte pixels, taken as little-endian words.
+#[inline(always)]
+fn map_words(from: &[Rgba], to: &mut [Rgba], change: impl Fn(u32) -> u32) {
+    dispatch!(Level::new(), _simd => for (to, from) in to.iter_mut().zip(from) {
+        *to = change(u32::from_le_bytes(*from)).to_le_bytes();
+    });
+}
+
+/// An order of bytes in which programs keep pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Layout {
+    Grey,
+    GreyAlpha,
+    Rgb,
+    Bgr,
+    #[default]
+    Rgba,
+    Bgra,
+    /// The fourth byte means nothing.
+    Rgbx,
+    Bgrx,
+}
+
+impl Layout {
+    pub fn pixel_len(self) -> usize {
+        match self {
+            Self::Grey => 1,
+            Self::GreyAlpha => 2,
+            Self::Rgb | Self::Bgr => 3,
+            Self::Rgba | Self::Bgra | Self::Rgbx | Self::Bgrx => 4,
+        }
+    }
+
+    pub fn has_alpha(self) -> bool {
+        matches!(self, Self::GreyAlpha | Self::Rgba | Self::Bgra)
+    }
+
+    pub fn read(self, from: &[u8], to: &mut [Rgba]) {
+        let swap = |word: u32| word.swap_bytes().rotate_right(8);
+        match self {
+            Self::Grey => from_grey(from, to),
+            Self::GreyAlpha => {
+                for (to, &[grey, alpha]) in to.iter_mut().zip(from.as_chunks().0) {
+                    *to = [grey, grey, grey, alpha];
+                }
+            }
+            Self::Rgb => from_rgb(from, to),
+            Self::Bgr => from_bgr(from, to),
+            Self::Rgba => map_words(from.as_chunks().0, to, |word| word),
+            Self::Bgra => map_words(from.as_chunks().0, to, swap),
+            Self::Rgbx => map_words(from.as_chunks().0, to, |word| word | 0xff00_0000),
+            Self::Bgrx => map_words(from.as_chunks().0, to, |word| swap(word) | 0xff00_0000),
+        }
+    }
+
+    pub fn write(self, from: &[Rgba], to: &mut [u8]) {
+        match self {
+            Self::Grey => to.iter_mut().zip(from).for_each(|(to, &from)| *to = luma(from)),
+            Self::GreyAlpha => {
+                for (to, &from) in to.as_chunks_mut().0.iter_mut().zip(from) {
+                    *to = [luma(from), from[3]];
+                }
+            }
+            Self::Rgb => to_rgb(from, to),
+            Self::Bgr => to_bgr(from, to),
+            // Each of these conversions is its own inverse.
+            _ => self.read(from.as_flattened(), to.as_chunks_mut().0),
+        }
+    }
+}
