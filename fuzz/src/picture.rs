@@ -45,7 +45,7 @@ fn vary(options: &mut ReadOptions, dice: &mut Dice) {
     options.orient = dice.one_in(2);
     options.with_alpha = dice.one_in(2);
     options.tk9 = dice.one_in(2);
-    options.tk_resolution = dice.one_in(2);
+    options.as_tk = dice.one_in(2);
     options.alpha_scale = dice.one_in(4).then_some(0.5);
     options.fast = dice.one_in(4);
     options.grey = dice.one_in(4);

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::pixels::colour::Profile;
 use crate::pixels::{Orientation, Rect};
 
 /// What the headers say of the picture that the options select.
@@ -16,6 +17,11 @@ pub struct Info {
     pub alpha: bool,
     /// What would turn the picture upright, if the file says.
     pub orientation: Option<Orientation>,
+    /// What the stored samples mean, if the file says.
+    pub profile: Option<Profile>,
+    /// The codec applies the profile itself, as it must to deep samples and inks. If not, it gives
+    /// the stored pixels, and `Plan` converts them.
+    pub converts_itself: bool,
     pub metadata: Metadata,
 }
 
@@ -33,6 +39,8 @@ pub struct Metadata {
     /// Horizontal resolution over vertical.
     pub aspect: Option<f64>,
     pub comment: Option<String>,
+    /// The Exif block: a TIFF structure, with or without the prefix that it has in a JPEG.
+    pub exif: Option<Vec<u8>>,
     /// The number of icons or pages.
     pub pages: Option<usize>,
     pub frame: FrameControl,

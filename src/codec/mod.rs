@@ -2,11 +2,11 @@
 #![forbid(unsafe_code)]
 
 mod canvas;
-mod common;
+pub mod common;
 mod contract;
 mod deflate;
 mod error;
-mod exif;
+pub mod exif;
 pub mod foreign;
 pub mod formats;
 mod info;

@@ -3,9 +3,23 @@
 use std::collections::HashMap;
 
 use super::limits::DEFAULT_MAX_PIXELS;
+use crate::pixels::colour::{Conversion, Profile};
 use crate::pixels::mapping::Mapping;
 use crate::pixels::parallel::Threads;
 use crate::pixels::{Orientation, Rgba};
+
+/// What the values of a photo's pixels are to mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColourSpace {
+    Srgb,
+    /// Whatever they mean in the file.
+    Stored,
+}
+
+impl ColourSpace {
+    pub const NAMES: [&str; 2] = ["srgb", "stored"];
+    pub const ALL: [Self; 2] = [Self::Srgb, Self::Stored];
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ReadOptions {
@@ -21,20 +35,23 @@ pub struct ReadOptions {
     pub fit: Option<(usize, usize)>,
     /// The caller will apply `Info::orientation`, so a codec must give the stored layout.
     pub orient: bool,
+    pub colour_space: ColourSpace,
     /// If false, pixels come opaque in their stored colours.
     pub with_alpha: bool,
     /// Where Tk 8.6 and 9 disagree about a damaged file, side with 9.
     pub tk9: bool,
-    /// PNG: report the resolution as Tk 9 does, and not as Img does.
-    pub tk_resolution: bool,
+    /// No Img was asked for, so Tk is the one to follow where the two differ.
+    pub as_tk: bool,
     /// PNG: what every alpha is multiplied by.
     pub alpha_scale: Option<f64>,
     /// JPEG: a rougher decode will do.
     pub fast: bool,
     /// JPEG: luma only.
     pub grey: bool,
-    /// Deep samples; PNG uses the gamma alone.
+    /// For deep samples.
     pub mapping: Mapping,
+    /// The mode or a bound of `mapping` was given.
+    pub mapped: bool,
     pub print_agc: bool,
     /// PPM and headerless RAW: the first row is the lowest.
     pub bottom_up: bool,
@@ -59,13 +76,15 @@ impl Default for ReadOptions {
             frame: None,
             fit: None,
             orient: false,
+            colour_space: ColourSpace::Stored,
             with_alpha: true,
             tk9: false,
-            tk_resolution: false,
+            as_tk: false,
             alpha_scale: None,
             fast: false,
             grey: false,
             mapping: Mapping::default(),
+            mapped: false,
             print_agc: false,
             bottom_up: false,
             raw: RawLayout::default(),
@@ -79,6 +98,16 @@ impl Default for ReadOptions {
 }
 
 impl ReadOptions {
+    /// Whether deep samples are to be mapped as the caller says, and not by their profile.
+    pub fn stretches(&self) -> bool {
+        self.mapped || self.mapping.gamma != 1.0
+    }
+
+    /// What to do to samples that have this profile; `None` if they stay as they are.
+    pub fn conversion(&self, profile: Option<&Profile>) -> Option<Conversion> {
+        profile.filter(|_| self.colour_space == ColourSpace::Srgb).and_then(Conversion::new)
+    }
+
     /// The box of `fit` as it lies on the stored picture, which may yet be turned.
     pub fn stored_fit(&self, orientation: Option<Orientation>) -> Option<(usize, usize)> {
         let turn = orientation.filter(|_| self.orient).unwrap_or_default();
@@ -137,11 +166,13 @@ pub struct PageOptions {
     pub zoom: (f64, f64),
     /// The Ghostscript to run, if not the usual one.
     pub program: Option<String>,
+    /// PDF goes to Ghostscript, as `img::ps` has it.
+    pub ghostscript: bool,
 }
 
 impl Default for PageOptions {
     fn default() -> Self {
-        Self { zoom: (1.0, 1.0), program: None }
+        Self { zoom: (1.0, 1.0), program: None, ghostscript: false }
     }
 }
 
@@ -158,11 +189,13 @@ pub struct SvgOptions {
     pub scale: Option<SvgScale>,
     /// Whether the picture may embed other local files.
     pub external: bool,
+    /// What `currentColor` is where the picture does not say.
+    pub current_colour: Option<Rgba>,
 }
 
 impl Default for SvgOptions {
     fn default() -> Self {
-        Self { dpi: 96.0, scale: None, external: false }
+        Self { dpi: 96.0, scale: None, external: false, current_colour: None }
     }
 }
 
@@ -207,6 +240,8 @@ pub struct WriteOptions {
     pub grey: bool,
     /// If false, no alpha channel is written, and pixels keep their stored colours.
     pub with_alpha: bool,
+    /// What a format with no alpha blends the picture with. If `None`, it does as Img does.
+    pub background: Option<Rgba>,
     /// `None` is the format's default.
     pub compression: Option<Compression>,
     pub byte_order: ByteOrder,
@@ -214,8 +249,14 @@ pub struct WriteOptions {
     pub comment: Option<String>,
     /// PNG: keys and texts.
     pub tags: Vec<(String, String)>,
+    /// An Exif block to store: a TIFF structure, with no prefix.
+    pub exif: Option<Vec<u8>>,
+    /// An ICC profile to store, for RGB.
+    pub icc: Option<Vec<u8>>,
     /// JPEG: 1 to 100.
     pub quality: u8,
+    /// WebP and AVIF: 0 to 100, if it was given.
+    pub lossy_quality: Option<u8>,
     /// JPEG: 0 to 100.
     pub smooth: u8,
     pub optimize: bool,
@@ -245,12 +286,16 @@ impl Default for WriteOptions {
             file_name: None,
             grey: false,
             with_alpha: true,
+            background: None,
             compression: None,
             byte_order: ByteOrder::HOST,
             resolution: None,
             comment: None,
             tags: Vec::new(),
+            exif: None,
+            icc: None,
             quality: 75,
+            lossy_quality: None,
             smooth: 0,
             optimize: false,
             progressive: false,

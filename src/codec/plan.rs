@@ -2,6 +2,7 @@
 
 use super::limits::{check_frames, check_pixels};
 use super::{Animation, Error, Format, Info, ReadOptions, Report, Result, Source};
+use crate::pixels::colour::Conversion;
 use crate::pixels::{Image, Orientation, OutOfMemory, Rect, View, ViewMut, scale};
 
 /// What a read will give, known before any pixels are allocated for it.
@@ -12,6 +13,8 @@ pub struct Plan {
     /// The size after fitting, before turning.
     fitted: (usize, usize),
     turn: Orientation,
+    /// What the codec's pixels still need.
+    conversion: Option<Conversion>,
     /// The finished frame, if one of an animation was asked for.
     frame: Option<Image>,
 }
@@ -84,40 +87,62 @@ impl Plan {
             .stored_fit(info.orientation)
             .map_or(stored, |bounds| scale::fit(stored, bounds));
         let turn = info.orientation.filter(|_| options.orient).unwrap_or_default();
-        Ok(Self { format, options, info, fitted, turn, frame })
+        let conversion =
+            options.conversion(info.profile.as_ref().filter(|_| !info.converts_itself));
+        if let Some((conversion, frame)) = conversion.as_ref().zip(frame.as_mut()) {
+            conversion.picture(frame.view_mut(), options.threads);
+        }
+        Ok(Self { format, options, info, fitted, turn, conversion, frame })
     }
 
     pub fn size(&self) -> (usize, usize) {
         self.turn.size(self.fitted.0, self.fitted.1)
     }
 
+    /// Fills `out` with `part` of the picture as it is stored, but in its final colours.
+    fn decode(&self, source: &Source<'_>, part: Rect, mut out: ViewMut<'_>) -> Result<Report> {
+        let Self { format, options, info, .. } = self;
+        let report = match part == Rect::whole(info.width, info.height) {
+            true => format.codec.decode(source, options, out.reborrow()),
+            false => format.codec.decode_part(source, options, info, part, out.reborrow()),
+        }?;
+        if let Some(conversion) = &self.conversion {
+            conversion.picture(out, options.threads);
+        }
+        Ok(report)
+    }
+
     /// Fills `out`, which is all zeros, with `part` of the picture.
     pub fn render(&self, source: &Source<'_>, part: Rect, mut out: ViewMut<'_>) -> Result<Report> {
-        let Self { format, options, info, .. } = self;
-        let decoded = (info.width, info.height);
+        let decoded @ (width, height) = (self.info.width, self.info.height);
         if self.frame.is_none() && self.fitted == decoded && self.turn == Orientation::NONE {
-            return match part == Rect::whole(info.width, info.height) {
-                true => format.codec.decode(source, options, out),
-                false => format.codec.decode_part(source, options, info, part, out),
-            };
+            return self.decode(source, part, out);
         }
 
-        let (mut report, mut picture) = (Report::sized(info.width, info.height), Image::default());
+        let (mut report, mut picture) = (Report::sized(width, height), Image::default());
         if self.frame.is_none() {
-            picture = Image::new(info.width, info.height)?;
-            report = format.codec.decode(source, options, picture.view_mut())?;
+            picture = Image::new(width, height)?;
+            report = self.decode(source, Rect::whole(width, height), picture.view_mut())?;
         }
         let view = self.frame.as_ref().unwrap_or(&picture).view();
         if self.fitted == decoded && (part.width, part.height) == self.size() {
             self.turn.apply(view, out);
         } else {
-            out.copy_from(self.adjusted(view)?.as_ref().map_or(view, Image::view).crop(part));
+            out.copy_from(self.placed(view)?.as_ref().map_or(view, Image::view).crop(part));
         }
         Ok(report)
     }
 
-    /// A decoded picture after fitting and turning; `None` if it needs neither.
-    pub fn adjusted(&self, picture: View<'_>) -> std::result::Result<Option<Image>, OutOfMemory> {
+    /// A frame of an animation after converting, fitting and turning; `None` if it needs none.
+    pub fn adjusted(&self, frame: View<'_>) -> std::result::Result<Option<Image>, OutOfMemory> {
+        let Some(conversion) = &self.conversion else { return self.placed(frame) };
+        let mut converted = Image::copy_of(frame)?;
+        conversion.picture(converted.view_mut(), self.options.threads);
+        Ok(self.placed(converted.view())?.or(Some(converted)))
+    }
+
+    /// A picture after fitting and turning; `None` if it needs neither.
+    fn placed(&self, picture: View<'_>) -> std::result::Result<Option<Image>, OutOfMemory> {
         let mut adjusted = None;
         if self.fitted != (picture.width(), picture.height()) {
             adjusted = Some(scale::resized(

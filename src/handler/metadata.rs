@@ -13,7 +13,7 @@ use crate::pixels::View;
 
 /// Whether a format's comment is part of the dictionary. Img has none, and Tk's GIF has.
 fn has_comment(format: &str, settings: &Settings) -> bool {
-    format == "gif" || (format == "png" && settings.extras.get())
+    format == "gif" || (matches!(format, "jpeg" | "png") && settings.extras.get())
 }
 
 pub fn pairs(metadata: &Metadata, format: &str, settings: &Settings) -> Pairs {

@@ -10,6 +10,7 @@ pub mod metadata;
 pub mod options;
 pub mod origin;
 mod output;
+pub mod provenance;
 pub mod reading;
 pub mod registry;
 mod route;

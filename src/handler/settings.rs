@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use crate::codec::limits::DEFAULT_MAX_PIXELS;
+use crate::codec::options::ColourSpace;
 use crate::codec::{ReadOptions, WriteOptions};
 use crate::host::{Interp, is_tcl9};
 use crate::pixels::parallel::Threads;
@@ -26,6 +27,8 @@ pub struct Settings {
     pub extras: Cell<bool>,
     pub max_pixels: Cell<u64>,
     pub orient: Cell<bool>,
+    /// `None` until it is set, since the default depends on what the script requires.
+    pub colour_space: Cell<Option<ColourSpace>>,
     /// `None` until it is set or needed, since counting processors reads files.
     pub threads: Cell<Option<Threads>>,
 }
@@ -39,6 +42,7 @@ impl Default for Settings {
             extras: Cell::new(false),
             max_pixels: Cell::new(DEFAULT_MAX_PIXELS),
             orient: Cell::new(false),
+            colour_space: Cell::new(None),
             threads: Cell::new(None),
         }
     }
@@ -57,6 +61,12 @@ impl Settings {
         self.threads.get().unwrap_or_default()
     }
 
+    /// Img ignores profiles, so its scripts get the stored values.
+    pub fn colour_space(&self) -> ColourSpace {
+        let usual = if self.img.get().is_some() { ColourSpace::Stored } else { ColourSpace::Srgb };
+        self.colour_space.get().unwrap_or(usual)
+    }
+
     /// Whether Tk's own handler for this format, and not Img's, is the one to imitate.
     pub fn follows_tk(&self, format: &str) -> bool {
         match format {
@@ -71,8 +81,9 @@ impl Settings {
             max_pixels: self.max_pixels.get(),
             threads: self.threads(),
             orient: self.orient.get(),
+            colour_space: self.colour_space(),
             tk9: is_tcl9(),
-            tk_resolution: self.img.get().is_none(),
+            as_tk: self.img.get().is_none(),
             background: [clear, clear, clear, 0],
             ..ReadOptions::default()
         }

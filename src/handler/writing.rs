@@ -3,7 +3,7 @@
 use super::base64::{Lines, to_base64};
 use super::errors::{self, Task};
 use super::options::{self, Direction, Request};
-use super::{Profile, Settings, metadata, output, verbose};
+use super::{Profile, Settings, metadata, output, provenance, verbose};
 use crate::codec::Format;
 use crate::codec::options::Resolution;
 use crate::host::{Interp, Obj, Result};
@@ -54,15 +54,28 @@ impl<'a> Writing<'a> {
         if settings.profile() == Profile::Img1 {
             options.resolution = options.resolution.or(old_default_resolution(format.name));
         }
+        // Tk's own PPM writer drops alpha, so there only the option blends.
+        let has_no_alpha = match format.name {
+            "bmp" | "jpeg" | "pcx" | "tiff" => true,
+            "raw" => options.channels % 2 == 1,
+            _ => false,
+        };
+        if has_no_alpha && settings.img.get().is_none() {
+            options.background.get_or_insert([0xff; 4]);
+        }
         Ok(Self { format, file, request })
     }
 
     /// Writes the file and returns nothing, or returns the data.
     pub fn finish(&self, interp: &Interp, pictures: &[View<'_>]) -> Result<Obj> {
         let Self { format, file, request } = self;
+        let mut options = request.write.clone();
+        if let Some(first) = pictures.first() {
+            provenance::apply(interp, *first, request.keep, &mut options);
+        }
         let encoded = match pictures {
-            [picture] => format.codec.encode(*picture, &request.write),
-            _ => format.codec.encode_many(pictures, &request.write),
+            [picture] => format.codec.encode(*picture, &options),
+            _ => format.codec.encode_many(pictures, &options),
         };
         let encoded = encoded.map_err(|error| Task::writing(format.name, *file).failed(error))?;
         let is_text = matches!(format.name, "xbm" | "xpm");

@@ -2,6 +2,9 @@
 #![forbid(unsafe_code)]
 
 pub mod blend;
+pub mod colour;
+pub mod edit;
+pub mod flatten;
 mod image;
 pub mod mapping;
 pub mod memory;
@@ -13,6 +16,7 @@ pub mod scale;
 pub mod turn;
 mod view;
 pub mod yuv;
+pub mod zoom;
 
 pub use image::Image;
 pub use memory::OutOfMemory;

@@ -9,6 +9,7 @@ pub mod layout;
 pub mod packets;
 mod picture;
 pub mod raster;
+pub mod stretch;
 pub mod text;
 pub mod write;
 

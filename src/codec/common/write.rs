@@ -6,7 +6,7 @@ use super::layout::vectorised;
 use super::raster::share_rows;
 use crate::codec::{Error, Result, WriteOptions};
 use crate::pixels::rows::{self, BACKDROP};
-use crate::pixels::{Rect, Rgba, View, memory};
+use crate::pixels::{Rect, Rgba, View, flatten, memory};
 
 /// `header`, and then `stride` bytes for each row, which are zeros until `convert` fills them.
 pub fn plain(
@@ -26,8 +26,10 @@ pub fn plain(
     let threads = options.threads.for_pixels(picture.width() * height);
     let rows = share_rows(height, threads);
     threads.for_each(body.chunks_mut((rows * stride).max(1)).enumerate(), |(index, share)| {
+        let mut flattened = Vec::new();
         for (y, to) in (index * rows..).zip(share.chunks_mut(stride)) {
-            convert(picture.row(if bottom_up { height - 1 - y } else { y }), to);
+            let row = picture.row(if bottom_up { height - 1 - y } else { y });
+            convert(flatten::row(row, options.background, &mut flattened), to);
         }
     });
     Ok(bytes)
@@ -51,12 +53,12 @@ pub fn packed(
     shares[0] = memory::with_capacity(most.saturating_mul(height).saturating_add(header.len()))?;
     shares[0].extend_from_slice(header);
     threads.try_for_each(shares.iter_mut().enumerate(), |(): &mut (), (index, share)| {
-        let mut scratch = memory::zeroed(width * 4 + 1)?;
+        let (mut scratch, mut flattened) = (memory::zeroed(width * 4 + 1)?, Vec::new());
         // Neighbouring vectors share a cache line, so each thread appends to a local one.
         let mut bytes = std::mem::take(share);
         memory::reserve(&mut bytes, most.saturating_mul(rows))?;
         for row in picture.crop(Rect { x: 0, y: index * rows, width, height: rows }).rows() {
-            pack(row, &mut scratch, &mut bytes);
+            pack(flatten::row(row, options.background, &mut flattened), &mut scratch, &mut bytes);
         }
         *share = bytes;
         Ok::<(), Error>(())

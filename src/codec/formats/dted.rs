@@ -5,7 +5,7 @@ use crate::codec::common::{Fields, Picture, Raster, Reading, reads_as, sides, te
 use crate::codec::options::ByteOrder;
 use crate::codec::{Codec, Error, Info, ReadOptions, Report, Result, Source, limits};
 use crate::pixels::ViewMut;
-use crate::pixels::mapping::{Bounds, Curve, Mapping, Mode};
+use crate::pixels::mapping::{Bounds, Curve, Gain, Mode};
 
 const HEADER_LEN: usize = 3428;
 
@@ -66,10 +66,16 @@ impl Picture for Cell {
     }
 
     fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {
-        let mapping = Mapping { mode: Mode::MinMax, ..reading.options.mapping };
+        let mapping = reading.options.mapping;
         let range = mapping.saturated(self.range(reading.source)?);
+        let bounds = match mapping.mode {
+            Mode::Agc => {
+                Gain::new(&self.histogram(reading.source, range)?, range, mapping.cutoff).bounds
+            }
+            _ => mapping.bounds(range),
+        };
         // A cell of one single elevation has no range to stretch.
-        let bounds = Some(mapping.bounds(range)).filter(|bounds| bounds.low != bounds.high);
+        let bounds = Some(bounds).filter(|bounds| bounds.low != bounds.high);
         let curve = Curve::new(bounds.unwrap_or(Bounds::from_zero(1.0)), None, mapping.gamma);
         let level = |word| metres(word).map_or(0, |metres| curve.level(metres.into()));
         self.paint(reading, &(0..=u16::MAX).map(level).collect::<Vec<u8>>(), out)?;
@@ -106,6 +112,16 @@ impl Cell {
         } else {
             Bounds::NOTHING
         })
+    }
+
+    fn histogram(&self, source: &Source<'_>, range: Bounds) -> Result<[u64; 256]> {
+        let (mut scratch, mut counts) = (Vec::new(), [0; 256]);
+        for x in 0..self.width {
+            let words = self.records.rows(source, x..x + 1, &mut scratch)?.flat_map(column);
+            let elevations = words.filter_map(|&word| metres(u16::from_be_bytes(word)));
+            elevations.for_each(|metres| counts[range.bin(metres.into())] += 1);
+        }
+        Ok(counts)
     }
 
     /// Draws the columns, which run from the south, with a grey level for each stored word.

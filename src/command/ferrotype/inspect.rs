@@ -1,6 +1,7 @@
 //! The subcommands that need no photo, and so no display.
 
 use super::Call;
+use crate::codec::options::ColourSpace;
 use crate::codec::{self, FORMATS, Info, ReadOptions, Timeline};
 use crate::handler::Settings;
 use crate::handler::base64::{Lines, to_base64};
@@ -51,6 +52,7 @@ pub fn info(call: &Call<'_>) -> Result<Obj> {
         ("delays", (!timeline.delays.is_empty()).then(|| Obj::list(timeline.delays))),
         ("loop", timeline.plays.map(Obj::from)),
         ("orientation", info.orientation.map(|orientation| orientation.exif().into())),
+        ("profile", info.profile.and_then(|profile| profile.name()).map(Obj::from)),
         ("DPI", info.metadata.dpi.map(Obj::from)),
         ("aspect", info.metadata.aspect.map(Obj::from)),
         ("comment", info.metadata.comment.map(Obj::from)),
@@ -67,10 +69,11 @@ pub fn embed(call: &Call<'_>) -> Result<Obj> {
 }
 
 pub fn configure(call: &Call<'_>) -> Result<Obj> {
-    const NAMES: [&str; 3] = ["-maxpixels", "-orient", "-threads"];
+    const NAMES: [&str; 4] = ["-colorspace", "-maxpixels", "-orient", "-threads"];
     const MOST_THREADS: usize = 256;
     let settings = Settings::of(call.interp);
-    let current: [Obj; 3] = [
+    let current: [Obj; 4] = [
+        ColourSpace::NAMES[settings.colour_space() as usize].into(),
         settings.max_pixels.get().into(),
         settings.orient.get().into(),
         settings.threads().count().into(),
@@ -80,14 +83,18 @@ pub fn configure(call: &Call<'_>) -> Result<Obj> {
         [name] => return Ok(current[lookup(&name.to_string(), &NAMES, "option")?].clone()),
         _ => {}
     }
-    let ([], [max_pixels, orient, threads]) = call.with_options(NAMES)?;
+    let ([], [space, max_pixels, orient, threads]) = call.with_options(NAMES)?;
     // All are checked before any is set.
+    let space = space
+        .map(|value| lookup(&value.to_string(), &ColourSpace::NAMES, "-colorspace value"))
+        .transpose()?;
     let max_pixels = max_pixels
         .map(|value| call.integer(value, "-maxpixels value", 1..=usize::MAX))
         .transpose()?;
     let orient = orient.map(|value| value.to_bool(call.interp)).transpose()?;
     let threads =
         threads.map(|value| call.integer(value, "-threads value", 0..=MOST_THREADS)).transpose()?;
+    settings.colour_space.update(|old| space.map(|at| ColourSpace::ALL[at]).or(old));
     settings.max_pixels.update(|old| max_pixels.map_or(old, |new| new as u64));
     settings.orient.update(|old| orient.unwrap_or(old));
     settings

@@ -2,33 +2,37 @@
 
 use super::Call;
 use super::arguments::refusal;
-use crate::codec::{FORMATS, limits};
+use crate::codec::{FORMATS, Format, limits};
 use crate::handler::writing::{Writing, extension};
 use crate::handler::{metadata, reading, registry};
 use crate::host::{Error, Obj, Photo, Result};
+
+/// The format that `value` names, or else the file's extension.
+pub fn output_format(file: &str, value: Option<&Obj>) -> Result<&'static Format> {
+    let by_extension = extension(file).and_then(|extension| {
+        FORMATS.iter().find(|format| {
+            format.extensions.iter().any(|known| known.eq_ignore_ascii_case(extension))
+        })
+    });
+    match value.filter(|value| !value.with_str(|text| registry::begins_with(text, registry::AUTO)))
+    {
+        Some(value) => reading::named(Some(value)).ok_or_else(|| {
+            let message = format!("image file format \"{value}\" is unknown");
+            Error::new(message, &["TK", "LOOKUP", "PHOTO_FORMAT", &value.to_string()])
+        }),
+        None => by_extension.ok_or_else(|| {
+            refusal(format_args!(
+                "can't tell the format of \"{file}\" from its extension: give -format"
+            ))
+        }),
+    }
+}
 
 pub fn save(call: &Call<'_>) -> Result<Obj> {
     let ([file, photos], [delay, value, plays]) =
         call.with_options(["-delay", "-format", "-loop"])?;
     let file = call.file_name(file)?;
-    let by_extension = extension(&file).and_then(|extension| {
-        FORMATS.iter().find(|format| {
-            format.extensions.iter().any(|known| known.eq_ignore_ascii_case(extension))
-        })
-    });
-    let format = match value
-        .filter(|value| !value.with_str(|text| registry::begins_with(text, registry::AUTO)))
-    {
-        Some(value) => reading::named(Some(value)).ok_or_else(|| {
-            let message = format!("image file format \"{value}\" is unknown");
-            Error::new(message, &["TK", "LOOKUP", "PHOTO_FORMAT", &value.to_string()])
-        })?,
-        None => by_extension.ok_or_else(|| {
-            refusal(format_args!(
-                "can't tell the format of \"{file}\" from its extension: give -format"
-            ))
-        })?,
-    };
+    let format = output_format(&file, value)?;
     let names = photos.to_list(call.interp)?;
     limits::check_frames(names.len())
         .map_err(|error| Error::new(error, &["FERROTYPE", "LIMIT"]))?;

@@ -2,8 +2,10 @@
 
 use super::words::{Words, failure, glued, invalid};
 use super::{Direction, Request, resolution};
-use crate::codec::options::{ByteOrder, Compression, Resolution, SampleType, SvgScale};
-use crate::host::{Error, Obj, Result, Tk};
+use crate::codec::options::{
+    ByteOrder, ColourSpace, Compression, Resolution, SampleType, SvgScale,
+};
+use crate::host::{Error, Obj, Result, Tk, lookup};
 use crate::pixels::Rgba;
 use crate::pixels::mapping::Mode;
 
@@ -48,6 +50,7 @@ options! { w, r:
         0 if !w.is_img1() => 75,
         quality => quality.clamp(1, 100) as u8,
     };
+    LOSSY_QUALITY "-quality" => r.write.lossy_quality = Some(percentage(w)?);
     SMOOTH "-smooth" => r.write.smooth = w.count("smooth")?.clamp(0, 100) as u8;
 
     ALPHA "-alpha" => r.read.alpha_scale = alpha(w)?;
@@ -77,11 +80,13 @@ options! { w, r:
     MAX "-max" => r.read.mapping.max = given(w.real("maximum map")?);
     DTED_MIN "-min" => r.read.mapping.min = elevation(w, "minimum map")?;
     DTED_MAX "-max" => r.read.mapping.max = elevation(w, "maximum map")?;
-    MAP "-map" => r.read.mapping.mode = w.keyword(
+    DEEP_MIN "-min" => (r.read.mapping.min, r.read.mapped) = (Some(w.real("minimum map")?), true);
+    DEEP_MAX "-max" => (r.read.mapping.max, r.read.mapped) = (Some(w.real("maximum map")?), true);
+    MAP "-map" => (r.read.mapping.mode, r.read.mapped) = (w.keyword(
         &[("none", Mode::None), ("minmax", Mode::MinMax), ("agc", Mode::Agc)],
         "Invalid mapping mode \"{}\": should be none, minmax or agc",
         "Invalid mapping mode \"{}\": must be none, minmax or agc.",
-    )?;
+    )?, true);
     NO_MAP "-nomap" => if w.boolean("nomap")? { r.read.mapping.mode = Mode::None };
     SATURATION "-saturation" => r.read.mapping.saturation = given(w.real("saturation")?);
     CUTOFF "-cutoff" => r.read.mapping.cutoff = given(w.non_negative("cutoff")?).unwrap_or(r.read.mapping.cutoff);
@@ -119,6 +124,11 @@ options! { w, r:
     FOREGROUND "-foreground" => r.read.foreground = colour(w)?.unwrap_or(w.settings.read_options().foreground);
     BACKGROUND "-background" => r.read.background = colour(w)?.unwrap_or(w.settings.read_options().background);
 
+    BACKDROP "-background" => r.write.background = colour(w)?;
+    EXIF "-exif" => r.keep.exif = w.value()?.to_bool(w.interp)?;
+    LOCATION "-location" => r.keep.location = w.value()?.to_bool(w.interp)?;
+    PROFILE "-profile" => r.keep.profile = w.value()?.to_bool(w.interp)?;
+
     ZOOM "-zoom" => r.read.page.zoom = zoom(w)?;
     GHOSTSCRIPT "-gs" => r.read.page.program = Some(w.value()?.to_string());
 
@@ -132,13 +142,20 @@ options! { w, r:
     SCALE_TO_WIDTH "-scaletowidth" => svg_scale(w, r, "-scaletowidth", |size| SvgScale::Width(size as usize))?;
     EXTERNAL "-external" => r.read.svg.external = w.boolean("external")? && !w.interp.is_safe();
 
+    CURRENT_COLOUR "-currentcolor" => r.read.svg.current_colour = colour(w)?;
+
     FIT "-fit" => r.read.fit = Some(fit(w)?);
     ORIENT "-orient" => r.read.orient = w.value()?.to_bool(w.interp)?;
     FRAME "-frame" => r.read.frame = Some(frame(w)?);
+    COLOUR_SPACE "-colorspace" => r.read.colour_space =
+        ColourSpace::ALL[lookup(&w.value()?.to_string(), &ColourSpace::NAMES, "-colorspace value")?];
 }
 
 /// The options that every reader has.
-pub const EXTRAS: &[&Opt] = &[FIT, ORIENT, FRAME];
+pub const EXTRAS: &[&Opt] = &[COLOUR_SPACE, FIT, FRAME, ORIENT];
+
+/// The options of every format whose samples can have more than 8 bits.
+pub const DEEP: &[&Opt] = &[MAP, DEEP_MIN, DEEP_MAX, GAMMA, CUTOFF, SATURATION];
 
 const SCAN_ORDERS: &[(&str, bool)] = &[("TopDown", false), ("BottomUp", true)];
 const MOST_TAGS: usize = 10;
@@ -154,11 +171,14 @@ pub fn finish(words: &Words<'_>, request: &mut Request) -> Result<()> {
     }
     let mapping = request.read.mapping;
     if words.direction == Direction::Read
-        && matches!(words.format, "raw" | "flir")
+        && (matches!(words.format, "raw" | "flir") || request.read.mapped)
         && mapping.min.zip(mapping.max).is_some_and(|(min, max)| min >= max)
     {
-        // The spelling is Img's, and scripts may match it.
-        return Err(failure("Invalid min and max values: Maximum must be grater than minimum."));
+        // The first spelling is Img's, and scripts may match it.
+        let above = if matches!(words.format, "raw" | "flir") { "grater" } else { "greater" };
+        return Err(failure(format_args!(
+            "Invalid min and max values: Maximum must be {above} than minimum."
+        )));
     }
     Ok(())
 }
@@ -185,6 +205,16 @@ fn index(words: &mut Words<'_>, request: &mut Request) -> Result<()> {
 fn with_alpha(words: &mut Words<'_>, request: &mut Request, name: &str) -> Result<()> {
     [request.read.with_alpha, request.write.with_alpha] = [words.boolean(name)?; 2];
     Ok(())
+}
+
+fn percentage(words: &mut Words<'_>) -> Result<u8> {
+    let value = words.value()?;
+    match value.to_i32(words.interp) {
+        Ok(quality @ 0..=100) => Ok(quality as u8),
+        _ => Err(failure(format_args!(
+            "bad -quality value \"{value}\": must be an integer from 0 to 100"
+        ))),
+    }
 }
 
 fn alpha(words: &mut Words<'_>) -> Result<Option<f64>> {

@@ -12,6 +12,8 @@ pub enum Stray {
     /// The same, in the words of Tk's own handler.
     Tk(&'static str),
     Ignore,
+    /// It is passed over, as by Tk's own handler, but a bad value for one of our options is not.
+    Skip,
     /// The error `invalid format`, unless it stands alone as the value of [`Grammar::bare`].
     Invalid,
     /// It is the key of a text chunk.
@@ -26,8 +28,8 @@ pub struct Grammar {
     /// In Img 1.4 and in 2.0.
     read: [Dialect; 2],
     write: [Dialect; 2],
-    /// Options that neither has.
-    ours: List,
+    /// Options that neither has, for reading and for writing.
+    ours: [List; 2],
 }
 
 const IGNORED: Dialect = (&[], Stray::Ignore);
@@ -62,22 +64,34 @@ const OLD_RAW: Dialect = only(&[
 ]);
 
 /// For a format that has no entry below.
-const PLAIN: Grammar = Grammar {
-    formats: &[],
-    read: [only(&[VERBOSE, FIT, FRAME, ORIENT]); 2],
-    write: [ONLY_VERBOSE; 2],
-    ours: &[],
+const PLAIN: Grammar =
+    Grammar { formats: &[], read: [ONLY_VERBOSE; 2], write: [ONLY_VERBOSE; 2], ours: [&[]; 2] };
+
+const RUN_LENGTH: Grammar = Grammar {
+    read: [OLD_RLE, only(&[VERBOSE, WITH_ALPHA, MATTE])],
+    write: [OLD_RLE, only(&[VERBOSE, RLE, WITH_ALPHA, MATTE])],
+    ..PLAIN
 };
+
+const KEEPING: List = &[EXIF, LOCATION, PROFILE];
+const OPAQUE_KEEPING: List = &[BACKDROP, EXIF, LOCATION, PROFILE];
+const LOSSY_KEEPING: List = &[LOSSY_QUALITY, EXIF, LOCATION, PROFILE];
 
 #[rustfmt::skip]
 const GRAMMARS: &[Grammar] = &[
+    Grammar { formats: &["avif"], read: [only(&[VERBOSE, INDEX]); 2], ours: [DEEP, LOSSY_KEEPING], ..PLAIN },
+    Grammar { formats: &["dds", "exr", "heic"], read: [only(&[VERBOSE, INDEX]); 2], ours: [DEEP, &[]], ..PLAIN },
+    Grammar { formats: &["hdr", "jp2", "jxl", "psd"], ours: [DEEP, &[]], ..PLAIN },
+    Grammar { formats: &["icns"], read: [only(&[VERBOSE, INDEX]); 2], ..PLAIN },
+    Grammar { formats: &["webp"], ours: [&[], LOSSY_KEEPING], ..PLAIN },
     Grammar {
         formats: &["bmp"],
         read: [IGNORED, ONLY_VERBOSE],
         write: [(&[RESOLUTION], Stray::Invalid), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION])],
+        ours: [&[], &[BACKDROP]],
         ..PLAIN
     },
-    Grammar { formats: &["dted"], read: [only(&[VERBOSE, DTED_MIN, DTED_MAX, GAMMA]); 2], ..PLAIN },
+    Grammar { formats: &["dted"], read: [only(&[VERBOSE, DTED_MIN, DTED_MAX, GAMMA]); 2], ours: [&[MAP, CUTOFF], &[]], ..PLAIN },
     Grammar {
         formats: &["flir"],
         read: [
@@ -90,7 +104,7 @@ const GRAMMARS: &[Grammar] = &[
         formats: &["gif"],
         read: [(&[INDEX], Stray::Invalid), only(&[VERBOSE, INDEX])],
         write: [IGNORED, ONLY_VERBOSE],
-        ours: &[DITHER],
+        ours: [&[], &[DITHER]],
     },
     Grammar { formats: &["ico"], read: [only(&[VERBOSE, INDEX]); 2], write: [IGNORED, ONLY_VERBOSE], ..PLAIN },
     Grammar {
@@ -100,24 +114,28 @@ const GRAMMARS: &[Grammar] = &[
             only(&[GRAYSCALE, OPTIMIZE, PROGRESSIVE, QUALITY, SMOOTH]),
             only(&[VERBOSE, GRAYSCALE, OPTIMIZE, PROGRESSIVE, QUALITY, SMOOTH, RESOLUTION, X_RESOLUTION, Y_RESOLUTION]),
         ],
+        ours: [DEEP, OPAQUE_KEEPING],
         ..PLAIN
     },
     Grammar {
         formats: &["pcx"],
         read: [OLD_PCX, ONLY_VERBOSE],
         write: [OLD_PCX, only(&[VERBOSE, RLE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION])],
+        ours: [&[], &[BACKDROP]],
         ..PLAIN
     },
     Grammar {
         formats: &["png"],
         read: [only(&[MATTE, ALPHA, GAMMA, VERBOSE]), only(&[VERBOSE, ALPHA, GAMMA, WITH_ALPHA, MATTE])],
         write: [(&[], Stray::Tag), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION, TAG, WITH_ALPHA, MATTE])],
+        ours: [DEEP, KEEPING],
         ..PLAIN
     },
     Grammar {
         formats: &["ppm"],
         read: [OLD_PPM, only(&[VERBOSE, PPM_SCAN_ORDER, MIN, MAX, GAMMA])],
         write: [OLD_PPM, only(&[VERBOSE, ASCII])],
+        ours: [&[MAP, CUTOFF, SATURATION], &[BACKDROP]],
         ..PLAIN
     },
     Grammar {
@@ -135,18 +153,15 @@ const GRAMMARS: &[Grammar] = &[
             ]),
         ],
         write: [OLD_RAW, only(&[VERBOSE, USE_HEADER, CHANNELS, UNDASHED_SCAN_ORDER])],
+        ours: [&[], &[BACKDROP]],
         ..PLAIN
     },
-    Grammar {
-        formats: &["sgi", "sun", "tga"],
-        read: [OLD_RLE, only(&[VERBOSE, WITH_ALPHA, MATTE])],
-        write: [OLD_RLE, only(&[VERBOSE, RLE, WITH_ALPHA, MATTE])],
-        ..PLAIN
-    },
+    Grammar { formats: &["sgi"], ours: [DEEP, &[]], ..RUN_LENGTH },
+    Grammar { formats: &["sun", "tga"], ..RUN_LENGTH },
     Grammar {
         formats: &["svg"],
         read: [(&[DPI, SCALE, SCALE_TO_HEIGHT, SCALE_TO_WIDTH], Stray::Tk("option")); 2],
-        ours: &[EXTERNAL],
+        ours: [&[CURRENT_COLOUR, EXTERNAL], &[]],
         ..PLAIN
     },
     Grammar {
@@ -156,6 +171,7 @@ const GRAMMARS: &[Grammar] = &[
             only(&[TIFF_COMPRESSION, TIFF_BYTE_ORDER]),
             only(&[VERBOSE, TIFF_COMPRESSION, TIFF_BYTE_ORDER, RESOLUTION, X_RESOLUTION, Y_RESOLUTION]),
         ],
+        ours: [DEEP, OPAQUE_KEEPING],
         ..PLAIN
     },
     Grammar {
@@ -175,10 +191,15 @@ impl Grammar {
     /// The options that this interpreter's scripts know.
     pub fn dialect(&self, settings: &Settings, direction: Direction) -> Dialect {
         let like_tk = self.formats == ["gif"] && settings.follows_tk("gif");
+        let as_tk = settings.img.get().is_none();
         let version = usize::from(settings.profile() == Profile::Img2);
         match direction {
             Direction::Read if like_tk => (&[INDEX], Stray::Tk("option name")),
             Direction::Write if like_tk => IGNORED,
+            Direction::Read if as_tk && self.formats == ["ppm"] => (self.read[1].0, Stray::Skip),
+            Direction::Write if as_tk && matches!(self.formats, ["png" | "ppm"]) => {
+                (self.write[1].0, Stray::Skip)
+            }
             Direction::Read => self.read[version],
             Direction::Write => self.write[version],
         }
@@ -191,7 +212,24 @@ impl Grammar {
         } else {
             (self.write, self.read)
         };
-        [this[1].0, this[0].0, other[1].0, other[0].0, self.ours, EXTRAS].into_iter()
+        [this[1].0, this[0].0, other[1].0, other[0].0, self.ours[0], self.ours[1], EXTRAS]
+            .into_iter()
+    }
+
+    /// What we add to the options of Img and Tk.
+    pub fn additions(&self, direction: Direction) -> Vec<&'static Opt> {
+        match direction {
+            Direction::Read => [self.ours[0], EXTRAS].concat(),
+            Direction::Write => self.ours[1].to_vec(),
+        }
+    }
+
+    /// Whether Img has this format.
+    pub fn is_imgs(format: &str) -> bool {
+        const NEWER: [&str; 12] = [
+            "avif", "dds", "exr", "hdr", "heic", "icns", "jp2", "jxl", "psd", "qoi", "svg", "webp",
+        ];
+        !NEWER.contains(&format)
     }
 
     /// The option whose name may be left out.

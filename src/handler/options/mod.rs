@@ -22,11 +22,20 @@ pub enum Direction {
     Write,
 }
 
+/// What a write is to carry over from the file that the photo was read from.
+#[derive(Clone, Copy)]
+pub struct Keep {
+    pub exif: bool,
+    pub location: bool,
+    pub profile: bool,
+}
+
 /// What the options ask for. Those of the other direction fill in their half, which goes unused.
 #[derive(Clone)]
 pub struct Request {
     pub read: ReadOptions,
     pub write: WriteOptions,
+    pub keep: Keep,
     /// Whose words `-verbose` is to use, if it was given.
     pub verbose: Option<Profile>,
     /// `-index` as it was given, for error messages.
@@ -49,17 +58,25 @@ pub fn parse(
     let mut request = Request {
         read: settings.read_options(),
         write: settings.write_options(),
+        keep: Keep { exif: false, location: false, profile: settings.img.get().is_none() },
         verbose: None,
         index: None,
         axes: [None; 2],
     };
+    request.read.page.ghostscript = settings.img_ps.get() && !interp.is_safe();
     let Some(value) = value else { return Ok(request) };
     let items = value.to_list(interp)?;
     if items.len() < 2 {
         return Ok(request);
     }
     let grammar = Grammar::of(format);
-    let (own, stray) = grammar.dialect(settings, direction);
+    let is_auto = items[0].with_str(|name| name.eq_ignore_ascii_case("auto"));
+    let (own, stray) = match grammar.dialect(settings, direction) {
+        (own, Stray::Skip) if is_auto => (own, Stray::Refuse),
+        dialect => dialect,
+    };
+    // With "auto" the caller cannot know whether the picture will be an SVG.
+    let for_any: &[&Opt] = if is_auto { &[catalogue::CURRENT_COLOUR] } else { &[] };
     let mut words = Words::new(interp, settings, format, direction, &items[1..]);
     // Img 1.4 words any slip in these formats' options as a fault of the whole value.
     let whole = || words::failure(format_args!("invalid format: \"{value}\""));
@@ -69,7 +86,8 @@ pub fn parse(
         let ambiguous = own.iter().filter(|option| option.name.starts_with(&word)).count() > 1;
         let find =
             |options: &[&'static Opt]| matching_name(&word, &names(options)).map(|at| options[at]);
-        let elsewhere = || grammar.all_lists(direction).find_map(find).filter(|_| !ambiguous);
+        let elsewhere =
+            || grammar.all_lists(direction).chain([for_any]).find_map(find).filter(|_| !ambiguous);
         // Where Img 1.4 lets an option's name be left out, a lone word is always the value.
         let is_lone =
             items.len() == 2 && stray == Stray::Invalid && grammar.bare(direction).is_some();
@@ -91,6 +109,7 @@ pub fn parse(
                 (option.name == "-tag" && !word.starts_with('-'))
                     || (option.name == "-index" && is_number)
             }
+            Stray::Skip => !word.starts_with('-') && words.remaining() > 1,
             Stray::Ignore | Stray::Tk(_) => false,
         });
         match (bare, stray) {
@@ -98,10 +117,23 @@ pub fn parse(
                 words.begin(option.name, false);
                 (option.parse)(&mut words, &mut request)?;
             }
-            (None, Stray::Ignore) => words.begin("", true),
+            (None, Stray::Ignore | Stray::Skip) => words.begin("", true),
             (None, Stray::Invalid) => return Err(whole()),
-            (None, Stray::Tk(what)) => return lookup(&word, &names(own), what).map(|_| request),
-            (None, _) => return lookup(&word, &names(own), "format option").map(|_| request),
+            (None, _) => {
+                // Scripts may match the messages of Img and Tk, which never saw "auto".
+                let (what, is_owed) = match stray {
+                    Stray::Tk(what) => (what, true),
+                    _ => {
+                        ("format option", settings.img.get().is_some() && Grammar::is_imgs(format))
+                    }
+                };
+                let mut known = names(own);
+                if is_auto || !is_owed {
+                    let added = names(&grammar.additions(direction));
+                    known.extend(added.into_iter().filter(|name| !names(own).contains(name)));
+                }
+                return lookup(&word, &known, what).map(|_| request);
+            }
         }
     }
     catalogue::finish(&words, &mut request).map(|()| request)

@@ -48,6 +48,10 @@ impl<'a> Words<'a> {
         self.rest.first().map(Obj::to_string)
     }
 
+    pub fn remaining(&self) -> usize {
+        self.rest.len()
+    }
+
     /// Starts on an option, passing over its name if that is `written` out.
     pub fn begin(&mut self, name: &str, written: bool) {
         let spelt = if written { self.next() } else { None };

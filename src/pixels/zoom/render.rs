@@ -63,7 +63,6 @@ fn flatten(pixels: &mut [Rgba], backdrop: &[Rgba]) {
 /// The pixels of a picture that a filter reads, for these of the result.
 fn sources(area: Rect, (step_x, step_y): (f64, f64)) -> Rect {
     let span = |start: usize, len: usize, step: f64| {
-
         let first = (start as f64 * step - REACH) as usize;
         (first, ((start + len) as f64 * step + REACH) as usize + 1 - first)
     };

@@ -5,7 +5,7 @@ use crate::codec::common::colours::Census;
 use crate::codec::common::write::{self, on_backdrop, swapped};
 use crate::codec::options::Resolution;
 use crate::codec::{Encoded, Result, WriteOptions};
-use crate::pixels::{Rgba, View};
+use crate::pixels::{Rgba, View, flatten};
 
 /// With fewer pixels than this, a palette would take more room than it saves.
 const LEAST_FOR_PALETTE: usize = 512;
@@ -32,7 +32,10 @@ pub fn store_indices(row: &[Rgba], census: &Census, colour: impl Fn(Rgba) -> Rgb
 pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
     let (width, height) = (picture.width(), picture.height());
     let census = match width * height {
-        LEAST_FOR_PALETTE.. => Census::of(picture.rows().flatten().copied().map(on_backdrop), 256)?,
+        LEAST_FOR_PALETTE.. => {
+            let shown = |&pixel| on_backdrop(flatten::pixel(pixel, options.background));
+            Census::of(picture.rows().flatten().map(shown), 256)?
+        }
         _ => None,
     };
     let (bits, colours) = if census.is_some() { (8, 256) } else { (24, 0) };

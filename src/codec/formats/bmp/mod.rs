@@ -2,6 +2,7 @@
 
 mod dib;
 mod encode;
+mod profile;
 mod rle;
 
 pub(super) use dib::Dib;
@@ -11,6 +12,7 @@ use crate::codec::common::{Fields, Picture, Reading, reads_as};
 use crate::codec::{
     Codec, Encoded, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions,
 };
+use crate::pixels::colour::Profile;
 use crate::pixels::{View, ViewMut};
 
 const FILE_HEADER_LEN: usize = 14;
@@ -58,18 +60,21 @@ fn whole_dpi((x, y): (u32, u32)) -> (f64, f64) {
     (dpi(x), dpi(y))
 }
 
-struct Bitmap(Dib);
+struct Bitmap(Dib, Option<Profile>);
 
 impl Picture for Bitmap {
     fn open(source: &Source<'_>, options: &ReadOptions) -> Result<Self> {
         let (header, pixels) = locate(source.head()).unwrap_or((FILE_HEADER_LEN as u64, None));
-        Dib::open(source, options, header, pixels).map(Self)
+        let dib = Dib::open(source, options, header, pixels)?;
+        // Samples of 16 bits are linear light, which is given the sRGB curve as it is read.
+        let profile = profile::find(source, header).filter(|_| dib.bits != 64);
+        Ok(Self(dib, profile))
     }
 
     fn info(&self) -> Info {
         let (x, y) = whole_dpi(self.0.per_metre);
         let info = Info::new(self.0.width, self.0.height, self.0.has_alpha());
-        Info { metadata: Metadata::with_dpi(x, y), ..info }
+        Info { profile: self.1.clone(), metadata: Metadata::with_dpi(x, y), ..info }
     }
 
     fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {

@@ -1,8 +1,8 @@
 //! Arithmetic decoding (T.81 annexes D, F.2.4, G.2 and H.2).
 
+use super::block::{Block, PLACES};
 use super::frame::{Part, Scan};
 use super::huffman::unstuff;
-use super::idct::{Block, PLACES};
 use super::tables::{AFTER_LIKELY, AFTER_UNLIKELY, ESTIMATES};
 
 /// For each context: its state, plus 128 if 1 is the more probable symbol.

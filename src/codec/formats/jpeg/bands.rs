@@ -3,10 +3,11 @@
 //! All the scans advance together, so even a progressive picture never has more than a band of
 //! coefficients per thread, and two threads can be in different scans at once.
 
+use super::block::Blocks;
 use super::colour::{Painter, Plane, Stretched};
 use super::frame::Scan;
 use super::idct::Idct;
-use super::scan::{Blocks, Progress};
+use super::scan::Progress;
 use crate::codec::{Error, Result};
 use crate::pixels::parallel::Threads;
 use crate::pixels::relay::{self, Stage};

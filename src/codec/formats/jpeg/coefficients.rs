@@ -1,8 +1,8 @@
 //! Reading one Huffman-coded block, in each kind of scan.
 
+use super::block::{Block, PLACES};
 use super::frame::Scan;
 use super::huffman::{Bits, END_OF_BLOCK, Table};
-use super::idct::{Block, PLACES};
 
 /// What carries over from block to block.
 #[derive(Clone, Copy, Default)]

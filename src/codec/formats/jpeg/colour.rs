@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::frame::{Component, Frame, Process};
 use super::markers::Stream;
-use crate::pixels::{Rgba, ViewMut, rows};
+use crate::pixels::{Rgba, ViewMut, colour, rows};
 
 /// What is done with the components.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,14 +54,33 @@ impl Conversion {
             (_, &[a, b]) => rows::from_planes(a, b, b, None, to),
             _ => rows::from_grey(from[0], to),
         }
-        if let Self::Cmyk | Self::Ycck = self {
-            let flip = if self == Self::Ycck { 0xff } else { 0 };
-            for pixel in to {
-                let ink = |c: usize| {
-                    ((u16::from(pixel[c] ^ flip) * u16::from(pixel[3]) + 127) / 255) as u8
-                };
-                *pixel = [ink(0), ink(1), ink(2), 0xff];
+    }
+
+    /// Turns what [`apply`](Self::apply) left into the colours to show.
+    #[inline(always)]
+    fn finish(self, profile: Option<&colour::Conversion>, row: &mut [Rgba]) {
+        // What makes each of the first three channels the paper that its ink leaves bare.
+        let flip = if self == Self::Ycck { 0xff } else { 0 };
+        match (self, profile) {
+            (Self::Cmyk | Self::Ycck, Some(profile)) => {
+                let mut inks = [[0; 4]; 256];
+                for block in row.chunks_mut(inks.len()) {
+                    for (inks, [c, m, y, k]) in inks.iter_mut().zip(&mut *block) {
+                        *inks = [!*c ^ flip, !*m ^ flip, !*y ^ flip, !std::mem::replace(k, 0xff)];
+                    }
+                    profile.ink_row(&inks[..block.len()], block);
+                }
             }
+            (Self::Cmyk | Self::Ycck, None) => {
+                for pixel in row {
+                    let ink = |c: usize| {
+                        ((u16::from(pixel[c] ^ flip) * u16::from(pixel[3]) + 127) / 255) as u8
+                    };
+                    *pixel = [ink(0), ink(1), ink(2), 0xff];
+                }
+            }
+            (_, Some(profile)) => profile.row(row),
+            (_, None) => {}
         }
     }
 }
@@ -81,6 +100,11 @@ fn from_ycc(luma: &[u8], blue: &[u8], red: &[u8], to: &mut [Rgba]) {
 #[inline(always)]
 pub fn luma([r, g, b, _]: Rgba) -> u8 {
     ((19595 * u32::from(r) + 38470 * u32::from(g) + 7471 * u32::from(b) + 0x8000) >> 16) as u8
+}
+
+#[inline(always)]
+pub fn drop_colour(row: &mut [Rgba]) {
+    row.iter_mut().for_each(|pixel| *pixel = [luma(*pixel), luma(*pixel), luma(*pixel), 0xff]);
 }
 
 /// Some rows of one component.
@@ -110,6 +134,7 @@ pub struct Painter<'a> {
     pub frame: &'a Frame,
     pub size: (usize, usize),
     pub conversion: Conversion,
+    pub profile: Option<&'a colour::Conversion>,
     /// Whether to drop the colour after converting.
     pub grey: bool,
 }
@@ -129,8 +154,9 @@ impl Painter<'_> {
                 from[index] = self.stretch(&self.frame.components[index], plane, y, room);
             }
             self.conversion.apply(&from[..planes.len()], to);
+            self.conversion.finish(self.profile, to);
             if self.grey {
-                to.iter_mut().for_each(|pixel| *pixel = [luma(*pixel), luma(*pixel), luma(*pixel), 0xff]);
+                drop_colour(to);
             }
         });
     }

@@ -76,8 +76,13 @@ impl Frame {
     }
 
     /// The side of a block: the lossless process codes single samples.
-    fn unit(&self) -> usize {
+    pub fn unit(&self) -> usize {
         if self.process == Process::Lossless { 1 } else { 8 }
+    }
+
+    /// The greatest sample.
+    pub fn full(&self) -> u16 {
+        u16::MAX >> (16 - self.precision)
     }
 
     /// How many MCUs there are, across and down.

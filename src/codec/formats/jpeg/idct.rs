@@ -8,27 +8,11 @@ use std::array::from_fn;
 
 use fearless_simd::{Level, dispatch, i8x64, i16x32, i32x16, prelude::*, u8x64, u32x8, u32x16};
 
-use super::scan::Blocks;
-use super::tables::{COSINES, ZIGZAG};
-
-/// Coefficients, each at its place in [`PLACES`].
-pub type Block = [i16; 64];
+use super::block::{Block, Blocks, PLACES};
+use super::tables::COSINES;
 
 /// The frequencies as they are paired: the even ones, then the odd.
 const PAIRED: [usize; 8] = [0, 2, 4, 6, 1, 3, 5, 7];
-
-/// Where each coefficient of the zigzag order is stored: two rows interleaved, four times over.
-pub const PLACES: [u8; 64] = {
-    let mut places = [0; 64];
-    let mut k = 0;
-    while k < 64 {
-        let (row, column) = (ZIGZAG[k] / 8, ZIGZAG[k] % 8);
-        let (row, column) = (row / 2 + row % 2 * 4, column / 2 + column % 2 * 4);
-        places[k] = row / 2 * 16 + column * 2 + row % 2;
-        k += 1;
-    }
-    places
-};
 
 pub struct Idct {
     /// Samples across and down that each block becomes: 8, 4, 2 or 1.

@@ -17,8 +17,12 @@ pub fn decode(painter: &Painter<'_>, scans: &[Scan<'_>], out: ViewMut<'_>) -> Re
         let samples = memory::zeroed(stride * (down * component.down + 1))?;
         planes.push(Plane { samples, stride, top: 0 });
     }
+    let full = u32::from(frame.full());
     for scan in scans {
-        read_scan(frame, scan, &mut planes)?;
+        read_scan(frame, scan, |component, x, y, sample| {
+            let Plane { samples, stride, .. } = &mut planes[component];
+            samples[(y + 1) * *stride + x] = ((u32::from(sample) * 255 + full / 2) / full) as u8;
+        })?;
     }
     planes.truncate(painter.conversion.components(frame));
     painter.paint(&planes, &mut Default::default(), 0, out);
@@ -42,14 +46,18 @@ impl Recent {
     }
 }
 
-fn read_scan(frame: &Frame, scan: &Scan<'_>, planes: &mut [Plane]) -> Result<()> {
+/// Hands `store` the component, the column, the row and the value of each sample.
+pub fn read_scan(
+    frame: &Frame,
+    scan: &Scan<'_>,
+    mut store: impl FnMut(usize, usize, usize, u16),
+) -> Result<()> {
     let (columns, rows) = scan.mcus(frame);
     let mut recent = Vec::new();
     for part in &scan.parts {
-        let stride = planes[part.component].stride;
+        let stride = frame.mcus().0 * frame.components[part.component].across;
         recent.push(Recent { cells: memory::zeroed(stride * Recent::ROWS)?, stride });
     }
-    let most = (1u32 << frame.precision) - 1;
     let mut intervals = Intervals::new(scan);
     let (mut bits, mut coder) = (Bits::default(), arithmetic::Reader::new(&[]));
     let mut start = (0, 0);
@@ -86,9 +94,7 @@ fn read_scan(frame: &Frame, scan: &Scan<'_>, planes: &mut [Plane]) -> Result<()>
                 };
                 let sample = (prediction + difference) & 0xffff;
                 *recent.at(x, y) = [sample, difference];
-                let plane = &mut planes[part.component];
-                let full = ((sample as u32) << scan.shift) & most;
-                plane.samples[(y + 1) * plane.stride + x] = ((full * 255 + most / 2) / most) as u8;
+                store(part.component, x, y, (sample << scan.shift) as u16 & frame.full());
             }
         }
     }

@@ -4,29 +4,19 @@ use std::sync::Arc;
 
 use super::frame::{Frame, Part, Process, Scan};
 use super::huffman::Table;
+use super::notes::Notes;
 use super::tables::{HUFFMAN, marker};
-use crate::codec::{Error, Result, exif};
-use crate::pixels::Orientation;
+use crate::codec::{Error, Result};
 
 /// A coefficient has at most 14 bits to send. More scans of it could only be meant to waste time.
 const MAX_SCANS_OF_A_COEFFICIENT: u8 = 16;
 
 const DEFAULT_CONDITIONING: [[u8; 4]; 2] = [[0x10; 4], [5; 4]];
 
-/// What the application segments say.
-#[derive(Clone, Debug, Default)]
-pub struct Notes {
-    pub jfif: bool,
-    pub dpi: Option<(f64, f64)>,
-    pub adobe_transform: Option<u8>,
-    pub orientation: Option<Orientation>,
-    pub comment: Option<String>,
-}
-
 #[derive(Default)]
 pub struct Stream<'a> {
     pub frame: Frame,
-    pub notes: Notes,
+    pub notes: Notes<'a>,
     pub scans: Vec<Scan<'a>>,
 }
 
@@ -264,33 +254,5 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(())
-    }
-}
-
-impl Notes {
-    fn take_from(&mut self, code: u8, body: &[u8]) {
-        match (code, body) {
-            (marker::JFIF, &[b'J', b'F', b'I', b'F', 0, _, _, unit, x1, x0, y1, y0, ..]) => {
-                let [x, y] = [[x1, x0], [y1, y0]].map(|bytes| f64::from(u16::from_be_bytes(bytes)));
-                self.jfif = true;
-                self.dpi = match unit {
-                    1 => Some((x, y)),
-                    2 => Some((x * 2.54, y * 2.54)),
-                    _ => None,
-                };
-            }
-            (marker::EXIF, _) if body.starts_with(exif::PREFIX) => {
-                self.orientation = self.orientation.or(exif::orientation(body));
-            }
-            (marker::ADOBE, _) if body.starts_with(b"Adobe") => {
-                self.adobe_transform = body.get(11).copied();
-            }
-            (marker::COMMENT, [_, ..]) if self.comment.is_none() => {
-                let text = body.strip_suffix(&[0]).unwrap_or(body);
-                let latin = |_| text.iter().copied().map(char::from).collect();
-                self.comment = Some(str::from_utf8(text).map_or_else(latin, str::to_owned));
-            }
-            _ => {}
-        }
     }
 }

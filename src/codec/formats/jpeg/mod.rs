@@ -2,23 +2,29 @@
 
 mod arithmetic;
 mod bands;
+mod block;
 mod coefficients;
 mod colour;
+mod deep;
 mod encode;
 mod frame;
 mod huffman;
 mod idct;
 mod lossless;
 mod markers;
+mod notes;
 mod scan;
 mod tables;
 
 use self::colour::{Conversion, Painter};
 use self::frame::{Frame, Process};
 use self::markers::Stream;
+use crate::codec::common::stretch::stretch_or_convert;
+use crate::codec::options::ColourSpace;
 use crate::codec::{
     Codec, Encoded, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions, limits,
 };
+use crate::pixels::colour::{Model, Profile};
 use crate::pixels::{Image, View, ViewMut, memory};
 
 pub struct Jpeg;
@@ -48,7 +54,7 @@ pub fn decode_samples(
     check_plausible(frame, len)?;
     let conversion = if from_ycc { Conversion::Ycc } else { Conversion::Stored };
     let mut image = Image::new(width, height)?;
-    let painter = Painter { frame, size: (width, height), conversion, grey: false };
+    let painter = Painter { frame, size: (width, height), conversion, profile: None, grey: false };
     paint(&stream, &painter, 8, options, image.view_mut())?;
     let mut data = memory::zeroed(width * height * components)?;
     if components == 3 {
@@ -85,12 +91,30 @@ fn check_plausible(frame: &Frame, len: u64) -> Result<()> {
     limits::check_plausible(frame.width, frame.height, needed, len)
 }
 
+fn profile(stream: &Stream<'_>) -> Option<Profile> {
+    let model = match stream.frame.components.len() {
+        ..3 => Model::Grey,
+        3 => Model::Rgb,
+        _ => Model::Cmyk,
+    };
+    Profile::icc(&stream.notes.icc(), model)
+}
+
+/// Whether the samples are needed at more than 8 bits.
+fn needs_depth(stream: &Stream<'_>, options: &ReadOptions) -> bool {
+    let converts = || options.colour_space == ColourSpace::Srgb && profile(stream).is_some();
+    stream.frame.precision > 8
+        && stream.frame.components.len() < 4
+        && (options.stretches() || converts())
+}
+
 /// How many samples across each block becomes, and the size that this gives the picture.
 ///
 /// Twice the wanted size is kept, so that the caller's filter decides the quality.
 fn reduction(stream: &Stream<'_>, options: &ReadOptions) -> (usize, (usize, usize)) {
     let Frame { width, height, process, .. } = stream.frame;
-    let fit = options.stored_fit(stream.notes.orientation).filter(|_| process != Process::Lossless);
+    let can_reduce = process != Process::Lossless && !needs_depth(stream, options);
+    let fit = options.stored_fit(stream.notes.orientation).filter(|_| can_reduce);
     let enough = |side: &usize| {
         fit.is_some_and(|fit| width * side / 16 >= fit.0 || height * side / 16 >= fit.1)
     };
@@ -111,7 +135,13 @@ impl Codec for Jpeg {
         Ok(Info {
             reduced_from: (side < 8).then_some((stream.frame.width, stream.frame.height)),
             orientation: stream.notes.orientation,
-            metadata: Metadata { comment: stream.notes.comment, ..Metadata::with_dpi(x, y) },
+            profile: profile(&stream),
+            converts_itself: true,
+            metadata: Metadata {
+                comment: stream.notes.comment,
+                exif: stream.notes.exif.map(<[u8]>::to_vec),
+                ..Metadata::with_dpi(x, y)
+            },
             ..Info::new(width, height, false)
         })
     }
@@ -120,17 +150,34 @@ impl Codec for Jpeg {
         &self,
         source: &Source<'_>,
         options: &ReadOptions,
-        out: ViewMut<'_>,
+        mut out: ViewMut<'_>,
     ) -> Result<Report> {
         let stream = Stream::whole(&[], source.all()?)?;
         let (side, size) = reduction(&stream, options);
         limits::check_unchanged(&out, size.0, size.1)?;
+        let profile = options.conversion(profile(&stream).as_ref());
+        let (frame, profile) = (&stream.frame, profile.as_ref());
         let (conversion, grey) = match Conversion::of(&stream) {
-            Conversion::Ycc | Conversion::Grey if options.grey => (Conversion::Grey, false),
+            Conversion::Ycc | Conversion::Grey if options.grey && profile.is_none() => {
+                (Conversion::Grey, false)
+            }
             conversion => (conversion, options.grey),
         };
-        let frame = &stream.frame;
-        paint(&stream, &Painter { frame, size, conversion, grey }, side, options, out)?;
+        if needs_depth(&stream, options) && (options.stretches() || profile.is_some()) {
+            let (samples, channels) = deep::samples(frame, &stream.scans, conversion)?;
+            stretch_or_convert(&samples, channels, frame.full(), profile, options, out.reborrow())?;
+            if grey {
+                out.rows().for_each(colour::drop_colour);
+            }
+        } else {
+            paint(
+                &stream,
+                &Painter { frame, size, conversion, profile, grey },
+                side,
+                options,
+                out,
+            )?;
+        }
         Ok(Report::sized(frame.width, frame.height).dpi(stream.notes.dpi))
     }
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
 
+use super::block::Blocks;
 use super::frame::{Frame, Process, Scan};
-use super::idct::Block;
 use super::markers::split_at_marker;
 use super::tables::marker;
 use super::{arithmetic, coefficients};
@@ -48,15 +48,6 @@ impl<'a> Intervals<'a> {
         self.rest = found.map(|(_, code, rest)| (rest, (code + 1) % 8));
         found.map_or(data, |found| found.0)
     }
-}
-
-/// One component's blocks in some rows of MCUs.
-#[derive(Default)]
-pub struct Blocks {
-    pub coefficients: Vec<Block>,
-    /// For each block, 0 if it has no AC coefficient. Progressive scans keep a bit for each one.
-    pub present: Vec<u64>,
-    pub across: usize,
 }
 
 enum Entropy<'a> {
@@ -174,11 +165,3 @@ const SEQUENTIAL: u8 = 0;
 const DC: u8 = 1;
 const BEGIN_AC: u8 = 2;
 const REFINE_AC: u8 = 3;
-
-impl Blocks {
-    #[inline(always)]
-    fn at(&mut self, x: usize, y: usize) -> (&mut Block, &mut u64) {
-        let index = y * self.across + x;
-        (&mut self.coefficients[index], &mut self.present[index])
-    }
-}

@@ -117,6 +117,7 @@ pub mod marker {
     pub const HIERARCHY: u8 = 0xde;
     pub const JFIF: u8 = 0xe0;
     pub const EXIF: u8 = 0xe1;
+    pub const ICC: u8 = 0xe2;
     pub const ADOBE: u8 = 0xee;
     pub const JPEG_LS: u8 = 0xf7;
     pub const COMMENT: u8 = 0xfe;

@@ -14,9 +14,10 @@ pub fn find(header: &Header, source: &Source<'_>) -> Result<Box<Palette>> {
     let (version, colours) = (source.head()[1], &source.head()[16..64]);
     let unset = |bytes: &[u8]| bytes.iter().all(|&byte| byte == 0);
     let is_cga = (header.width, header.height, header.planes) == (320, 200, 1);
+    let has_palette_info = !unset(&source.head()[68..70]);
     Ok(match header.bits * header.planes {
         1 => palette([BLACK, WHITE]),
-        2 if is_cga && unset(&colours[6..12]) => cga(colours[0], colours[3]),
+        2 if is_cga && unset(&colours[6..12]) => cga(colours, has_palette_info),
         2..=4 if version == 3 || unset(colours) => palette((0..16).map(ega)),
         2..=4 => from_triples(colours),
         bits => trailer(header, source)?.unwrap_or_else(|| palette(grey_ramp(bits))),
@@ -52,12 +53,17 @@ fn ega(number: u8) -> Rgba {
 }
 
 /// A CGA screen has any background, and one of a few fixed sets of three other colours.
-fn cga(background: u8, flags: u8) -> Box<Palette> {
-    let set = match flags >> 6 {
-        0 => [2, 4, 6],
-        1 => [3, 5, 7],
-        _ => [3, 4, 7],
+fn cga(colours: &[u8], has_palette_info: bool) -> Box<Palette> {
+    const YELLOW: [u8; 3] = [2, 4, 6];
+    const WHITE: [u8; 3] = [3, 5, 7];
+    let (background, flags, green, blue) = (colours[0], colours[3], colours[4], colours[5]);
+    let (set, is_bright) = match flags >> 6 {
+        // Paintbrush IV stores the set's first colour, where earlier versions store three flags.
+        _ if has_palette_info => (if green > blue { YELLOW } else { WHITE }, green.max(blue) > 200),
+        0 => (YELLOW, flags & 0x20 != 0),
+        1 => (WHITE, flags & 0x20 != 0),
+        _ => ([3, 4, 7], flags & 0x20 != 0),
     };
-    let bright = flags >> 2 & 8;
-    palette([background >> 4].into_iter().chain(set.map(|number| number | bright)).map(ega))
+    let set = set.map(|number| number | u8::from(is_bright) << 3);
+    palette([background >> 4].into_iter().chain(set).map(ega))
 }

@@ -6,6 +6,7 @@ use super::fault::{bad_checksum, early_end, fault};
 use super::header::{Colour, HEADER_LEN, Header, MAX_NUMBER, number};
 use crate::codec::canvas::Placement;
 use crate::codec::{Disposal, Error, Result, Source, exif, limits};
+use crate::pixels::colour::{Model, Profile};
 use crate::pixels::{Orientation, Rect};
 
 /// The keyword of the text that is a photo's comment.
@@ -47,7 +48,12 @@ pub struct Contents {
     /// Pixels per unit across and down, and whether the unit is the metre.
     pub density: Option<(f64, f64, bool)>,
     pub orientation: Option<Orientation>,
+    pub exif: Option<Range<usize>>,
     comment: Option<Range<usize>>,
+    icc: Option<Range<usize>>,
+    /// Primaries, transfer, matrix, and whether the range is full.
+    code_points: Option<[u8; 4]>,
+    peak_nits: u16,
     pub pieces: Vec<Piece>,
     /// How often an animation is played. `None` for a still.
     pub plays: Option<u32>,
@@ -64,7 +70,11 @@ impl Contents {
             srgb: false,
             density: None,
             orientation: None,
+            exif: None,
             comment: None,
+            icc: None,
+            code_points: None,
+            peak_nits: 0,
             pieces: Vec::new(),
             plays: None,
             frames: Ok(Vec::new()),
@@ -145,7 +155,15 @@ impl Contents {
             b"pHYs" if early && body.len() == 9 && number(body, 0) > 0 && number(body, 4) > 0 => {
                 self.density = Some((number(body, 0) as f64, number(body, 4) as f64, body[8] == 1));
             }
-            b"eXIf" => self.orientation = exif::orientation(body),
+            b"iCCP" if early => self.icc = Some(piece.0),
+            b"cICP" if early => self.code_points = body.try_into().ok(),
+            b"cLLI" | b"cLLi" if body.len() == 8 => {
+                self.peak_nits = (number(body, 0) / 10_000).min(10_000) as u16;
+            }
+            b"eXIf" => {
+                self.orientation = exif::orientation(body);
+                self.exif = Some(piece.0.start + 4..piece.0.end);
+            }
             b"tEXt" | b"zTXt" | b"iTXt" => {
                 let key = body.split(|&byte| byte == 0).next().unwrap_or_default();
                 if key.eq_ignore_ascii_case(COMMENT.as_bytes()) {
@@ -191,6 +209,23 @@ impl Contents {
             }
             _ => None,
         }
+    }
+
+    /// gAMA and cHRM alone make no profile, as in Tk.
+    pub fn profile(&self, file: &[u8]) -> Option<Profile> {
+        let coded = || match self.code_points? {
+            [primaries, transfer, 0, is_full] => Profile::cicp(primaries.into(), transfer.into())
+                .map(|profile| profile.with_narrow_range(is_full == 0)),
+            _ => None,
+        };
+        let embedded = || {
+            let packed = file[self.icc.clone()?].splitn(2, |&byte| byte == 0).nth(1)?.get(1..)?;
+            let is_grey = matches!(self.header.colour, Colour::Grey | Colour::GreyAlpha);
+            let bytes = fdeflate::decompress_to_vec_bounded(packed, limits::MAX_METADATA_BYTES);
+            Profile::icc(&bytes.ok()?, if is_grey { Model::Grey } else { Model::Rgb })
+        };
+        let srgb = || self.srgb.then_some(Profile::SRGB);
+        Some(coded().or_else(embedded).or_else(srgb)?.with_peak(self.peak_nits))
     }
 
     pub fn has_alpha(&self) -> bool {

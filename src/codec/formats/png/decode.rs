@@ -3,7 +3,6 @@
 use fdeflate::Decompressor;
 
 use super::chunks::Piece;
-use super::expand::Expander;
 use super::fault::{bad_checksum, bad_deflate, fault};
 use super::header::Header;
 use super::unfilter;
@@ -116,7 +115,7 @@ pub fn decode(
     file: &[u8],
     header: Header,
     pieces: &[Piece],
-    expander: &Expander,
+    expand: &(dyn Fn(&[u8], &mut [Rgba]) + Sync),
     threads: Threads,
     out: ViewMut<'_>,
 ) -> Result<()> {
@@ -150,7 +149,7 @@ pub fn decode(
             })?;
             let stored = band.chunks_exact(stride).map(|row| &row[1..]);
             if let Some(mut own) = own {
-                stored.zip(own.rows()).for_each(|(from, to)| expander.row(from, to));
+                stored.zip(own.rows()).for_each(|(from, to)| expand(from, to));
             } else if let Some(shared) = &shared {
                 ticket.pass(shared, |out| {
                     if pixels.is_empty() {
@@ -159,9 +158,9 @@ pub fn decode(
                     for (y, from) in rows.zip(stored) {
                         let to = &mut out.row(pass.top + y * pass.step_y)[pass.left..];
                         if pass.step_x == 1 {
-                            expander.row(from, to);
+                            expand(from, to);
                         } else {
-                            expander.row(from, &mut pixels[..pass.width]);
+                            expand(from, &mut pixels[..pass.width]);
                             to.chunks_mut(pass.step_x)
                                 .zip(&*pixels)
                                 .for_each(|(to, &from)| to[0] = from);

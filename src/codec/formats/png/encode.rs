@@ -34,6 +34,12 @@ pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> 
     let mut out = SIGNATURE.to_vec();
     let size = [be(width), be(height)].concat();
     chunk(&mut out, b"IHDR", &[&size, &[8, colour as u8, 0, 0, header.interlaced.into()]])?;
+    if let Some(icc) = options.icc.as_ref().filter(|_| !options.grey) {
+        chunk(&mut out, b"iCCP", &[b"ICC profile\0\0", &packed(icc)?])?;
+    }
+    if let Some(block) = &options.exif {
+        chunk(&mut out, b"eXIf", &[block])?;
+    }
     if let Some((x, y, metres)) = options.resolution.and_then(density) {
         chunk(&mut out, b"pHYs", &[&be(x), &be(y), &[metres.into()]])?;
     }
@@ -103,6 +109,13 @@ fn delay(milliseconds: u32) -> [u8; 4] {
     [1, 10, 100, 1000].into_iter().find_map(fraction).unwrap_or(0xffff_0001).to_be_bytes()
 }
 
+fn packed(bytes: &[u8]) -> Result<Vec<u8>> {
+    deflate::zlib_pieces(1, Threads::ONE, |_, piece| {
+        piece.extend_from_slice(bytes);
+        Ok(())
+    })
+}
+
 fn text(out: &mut Vec<u8>, key: &str, text: &str) -> Result<()> {
     let latin = |text: &str| {
         text.chars().map(|c| u8::try_from(c).ok().filter(|&c| c != 0)).collect::<Option<Vec<u8>>>()
@@ -115,10 +128,7 @@ fn text(out: &mut Vec<u8>, key: &str, text: &str) -> Result<()> {
     let (latin, long) = (latin(text), text.len() > MAX_PLAIN_TEXT);
     let mut bytes = latin.clone().unwrap_or_else(|| text.into());
     if long {
-        bytes = deflate::zlib_pieces(1, Threads::ONE, |_, piece| {
-            piece.extend_from_slice(&bytes);
-            Ok(())
-        })?;
+        bytes = packed(&bytes)?;
     }
     match (latin, long) {
         (Some(_), false) => chunk(out, b"tEXt", &[&keyword, &[0], &bytes]),

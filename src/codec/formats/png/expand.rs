@@ -3,6 +3,7 @@
 use super::chunks::Contents;
 use super::header::{Colour, Header};
 use crate::codec::ReadOptions;
+use crate::pixels::colour::Conversion;
 use crate::pixels::{Rgba, rows};
 
 type Curve = [u8; 256];
@@ -13,14 +14,18 @@ pub struct Expander {
     palette: Option<Box<[Rgba; 256]>>,
     /// The stored bytes of the one colour that is transparent; empty if none is.
     key: Vec<u8>,
+    /// Tk keeps the high byte of a 16-bit sample, and Img rounds it.
+    cuts_short: bool,
+    /// Already applied to a palette.
+    conversion: Option<Conversion>,
     /// What the options do to colours and to alpha, if anything.
     curves: Option<Box<(Curve, Curve)>>,
 }
 
 impl Expander {
-    pub fn new(contents: &Contents, options: &ReadOptions) -> Self {
+    pub fn new(contents: &Contents, file: &[u8], options: &ReadOptions) -> Self {
         let (header, transparency) = (contents.header, &contents.transparency);
-        let palette = match (header.colour, header.depth) {
+        let mut palette = match (header.colour, header.depth) {
             (Colour::Indexed, _) => {
                 let mut palette = Box::new([[0, 0, 0, 0xff]; 256]);
                 rows::from_rgb(&contents.palette, &mut palette[..]);
@@ -41,10 +46,47 @@ impl Expander {
             16 => transparency.clone(),
             _ => transparency.iter().skip(1).step_by(2).copied().collect(),
         };
-        Self { header, palette, key, curves: curves(contents, options) }
+        let mut conversion = options.conversion(contents.profile(file).as_ref());
+        if let Some(palette) = &mut palette {
+            conversion.take().inspect(|conversion| conversion.row(&mut palette[..]));
+        }
+        Self {
+            header,
+            palette,
+            key,
+            cuts_short: options.as_tk,
+            conversion,
+            curves: curves(contents, options),
+        }
     }
 
     pub fn row(&self, from: &[u8], to: &mut [Rgba]) {
+        match (&self.conversion, self.header.depth) {
+            (Some(conversion), 16) => self.convert_deep(conversion, from, to),
+            (conversion, _) => {
+                self.spread(from, to);
+                conversion.iter().for_each(|conversion| conversion.row(to));
+            }
+        }
+        self.adjust(from, to);
+    }
+
+    fn convert_deep(&self, conversion: &Conversion, from: &[u8], to: &mut [Rgba]) {
+        const BLOCK: usize = 256;
+        let channels = self.header.colour.channels();
+        // A channel that the pixel lacks is its alpha.
+        let places = if channels < 3 { [0, 0, 0, 1] } else { [0, 1, 2, 3] };
+        let mut wide = [[0; 4]; BLOCK];
+        for (from, to) in from.as_chunks().0.chunks(BLOCK * channels).zip(to.chunks_mut(BLOCK)) {
+            for (to, from) in wide.iter_mut().zip(from.chunks_exact(channels)) {
+                *to =
+                    places.map(|at| from.get(at).map_or(u16::MAX, |&two| u16::from_be_bytes(two)));
+            }
+            conversion.deep_row(&wide[..to.len()], to);
+        }
+    }
+
+    fn spread(&self, from: &[u8], to: &mut [Rgba]) {
         let Header { colour, depth, .. } = self.header;
         match (&self.palette, colour, depth) {
             (Some(palette), _, 8) => rows::from_palette(from, palette, to),
@@ -58,6 +100,14 @@ impl Expander {
             (_, Colour::Rgba, 8) => to.as_flattened_mut().copy_from_slice(from),
             (_, Colour::Rgb, 8) => rows::from_rgb(from, to),
             (_, _, 8) => spread(from, to, |[grey, alpha]| [grey, grey, grey, alpha]),
+            (_, Colour::Grey, _) if self.cuts_short => spread(from, to, |[y, _]| [y, y, y, 0xff]),
+            (_, Colour::GreyAlpha, _) if self.cuts_short => {
+                spread(from, to, |[y, _, a, _]| [y, y, y, a])
+            }
+            (_, Colour::Rgb, _) if self.cuts_short => {
+                spread(from, to, |[r, _, g, _, b, _]| [r, g, b, 0xff])
+            }
+            _ if self.cuts_short => spread(from, to, |[r, _, g, _, b, _, a, _]| [r, g, b, a]),
             (_, Colour::Grey, _) => spread::<2>(from, to, |p| [0, 0, 0, 1].map(|c| narrow(&p, c))),
             (_, Colour::GreyAlpha, _) => {
                 spread::<4>(from, to, |p| [0, 0, 0, 1].map(|c| narrow(&p, c)))
@@ -65,6 +115,9 @@ impl Expander {
             (_, Colour::Rgb, _) => spread::<6>(from, to, |p| [0, 1, 2, 3].map(|c| narrow(&p, c))),
             _ => spread::<8>(from, to, |p| [0, 1, 2, 3].map(|c| narrow(&p, c))),
         }
+    }
+
+    fn adjust(&self, from: &[u8], to: &mut [Rgba]) {
         if self.palette.is_none() && !self.key.is_empty() {
             for (to, from) in to.iter_mut().zip(from.chunks_exact(self.key.len())) {
                 if from.iter().eq(&self.key) {
@@ -78,6 +131,14 @@ impl Expander {
                 *pixel = [colour[r], colour[g], colour[b], alpha[a]];
             }
         }
+    }
+}
+
+/// Puts one 16-bit channel in the place of each pixel, as the bytes of an `f32`.
+pub fn channel(header: Header, channel: usize, from: &[u8], to: &mut [Rgba]) {
+    let samples = from.as_chunks().0[channel..].iter().step_by(header.colour.channels());
+    for (to, &sample) in to.iter_mut().zip(samples) {
+        *to = f32::from(u16::from_be_bytes(sample)).to_ne_bytes();
     }
 }
 

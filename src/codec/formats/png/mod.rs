@@ -10,16 +10,17 @@ mod unfilter;
 
 use std::sync::Arc;
 
-use self::chunks::{Contents, Frame};
+use self::chunks::{Contents, Frame, Piece};
 use self::expand::Expander;
 use self::header::Header;
 use crate::codec::canvas::Canvas;
+use crate::codec::common::stretch::Channels;
 use crate::codec::{
     Animation, Codec, Encoded, Error, Info, Metadata, ReadOptions, Report, Result, Source,
     Timeline, WriteOptions, limits,
 };
-use crate::pixels::parallel::Threads;
-use crate::pixels::{Image, View, ViewMut};
+use crate::pixels::mapping::Bounds;
+use crate::pixels::{Image, Rect, Rgba, View, ViewMut};
 
 pub struct Png;
 
@@ -33,7 +34,7 @@ fn whole_dpi(contents: &Contents) -> Option<(f64, f64)> {
 
 fn resolution(contents: &Contents, options: &ReadOptions) -> Metadata {
     match (whole_dpi(contents), contents.density) {
-        (Some((x, y)), _) if !options.tk_resolution => Metadata::with_dpi(x, y),
+        (Some((x, y)), _) if !options.as_tk => Metadata::with_dpi(x, y),
         // Tk's aspect is that of a pixel, so the inverse of Img's.
         (_, Some((x, y, metres))) => {
             Metadata { dpi: metres.then_some(x * INCH), aspect: Some(y / x), ..Metadata::default() }
@@ -51,6 +52,50 @@ fn chosen<'a>(contents: &'a Contents, options: &ReadOptions) -> Result<Option<&'
     }
 }
 
+/// Decodes the picture or its frames as the options ask.
+struct Painter {
+    header: Header,
+    has_alpha: bool,
+    expander: Expander,
+    options: ReadOptions,
+}
+
+impl Painter {
+    fn new(contents: &Contents, file: &[u8], options: &ReadOptions) -> Self {
+        Self {
+            header: contents.header,
+            has_alpha: contents.has_alpha() || expand::alpha_scale(contents, options) < 1.0,
+            expander: Expander::new(contents, file, options),
+            options: options.clone(),
+        }
+    }
+
+    fn paint(&self, file: &[u8], pieces: &[Piece], mut out: ViewMut<'_>) -> Result<()> {
+        let Self { header, options, .. } = self;
+        // A gamma alone is Img's option, which works on the finished pixels.
+        let stretches = header.depth == 16 && options.mapped;
+        if !stretches || self.has_alpha {
+            let expand = |from: &[u8], to: &mut [Rgba]| self.expander.row(from, to);
+            decode::decode(file, *header, pieces, &expand, options.threads, out.reborrow())?;
+        }
+        if !stretches {
+            return Ok(());
+        }
+        let size = (out.width(), out.height());
+        let channels = Channels {
+            size,
+            count: if header.colour.channels() < 3 { 1 } else { 3 },
+            natural: Bounds::from_zero(u16::MAX.into()),
+            are_shorts: true,
+            keep_alpha: self.has_alpha,
+        };
+        channels.stretch(options, Rect::whole(size.0, size.1), out, |channel, samples| {
+            let expand = |from: &[u8], to: &mut [Rgba]| expand::channel(*header, channel, from, to);
+            decode::decode(file, *header, pieces, &expand, options.threads, samples)
+        })
+    }
+}
+
 impl Codec for Png {
     fn recognise(&self, source: &Source<'_>, _: &ReadOptions) -> bool {
         Header::parse(source.head()).is_some()
@@ -61,10 +106,14 @@ impl Codec for Png {
         let alpha = (contents.has_alpha() && options.with_alpha)
             || expand::alpha_scale(&contents, options) < 1.0
             || chosen(&contents, options)?.is_some();
+        let file = source.all()?;
         Ok(Info {
             orientation: contents.orientation,
+            profile: contents.profile(file),
+            converts_itself: true,
             metadata: Metadata {
-                comment: contents.comment(source.all()?),
+                comment: contents.comment(file),
+                exif: contents.exif.clone().map(|block| file[block].to_vec()),
                 ..resolution(&contents, options)
             },
             ..Info::new(contents.header.width, contents.header.height, alpha)
@@ -84,8 +133,8 @@ impl Codec for Png {
             Some(frame) => (&frame.pieces, out.crop(frame.placement.rect)),
             None => (&contents.pieces, out),
         };
-        let expander = Expander::new(&contents, options);
-        decode::decode(source.all()?, header, pieces, &expander, options.threads, out)?;
+        let file = source.all()?;
+        Painter::new(&contents, file, options).paint(file, pieces, out)?;
         if !options.verbose {
             return Ok(Report::default());
         }
@@ -118,11 +167,9 @@ impl Codec for Png {
         }
         limits::check_pixels(header.width, header.height, options.max_pixels)?;
         Ok(Some(Box::new(Player {
-            expander: Expander::new(&contents, options),
+            painter: Painter::new(&contents, &bytes, options),
             canvas: Canvas::new(header.width, header.height)?,
             frames: frames.into_iter(),
-            threads: options.threads,
-            header,
             bytes,
         })))
     }
@@ -138,25 +185,16 @@ impl Codec for Png {
 
 struct Player {
     bytes: Arc<Vec<u8>>,
-    header: Header,
-    expander: Expander,
+    painter: Painter,
     frames: std::vec::IntoIter<Frame>,
     canvas: Canvas,
-    threads: Threads,
 }
 
 impl Animation for Player {
     fn next_frame(&mut self) -> Result<Option<View<'_>>> {
         let Some(Frame { placement, pieces, .. }) = self.frames.next() else { return Ok(None) };
         let mut patch = Image::new(placement.rect.width, placement.rect.height)?;
-        decode::decode(
-            &self.bytes,
-            self.header,
-            &pieces,
-            &self.expander,
-            self.threads,
-            patch.view_mut(),
-        )?;
+        self.painter.paint(&self.bytes, &pieces, patch.view_mut())?;
         self.canvas.draw(patch.view(), placement).map(Some)
     }
 }

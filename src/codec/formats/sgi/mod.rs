@@ -5,11 +5,13 @@ mod encode;
 use crate::codec::common::layout::from_planes;
 use crate::codec::common::packets::{copy_roughly, fill_roughly};
 use crate::codec::common::raster::for_bands;
+use crate::codec::common::stretch::Channels;
 use crate::codec::common::{Fields, Input, Picture, Raster, Reading, reads_as, sides};
 use crate::codec::options::ByteOrder;
 use crate::codec::{
     Codec, Encoded, Error, Info, ReadOptions, Report, Result, Source, WriteOptions,
 };
+use crate::pixels::mapping::Bounds;
 use crate::pixels::{View, ViewMut};
 
 const HEADER_LEN: usize = 512;
@@ -88,8 +90,47 @@ impl Picture for Planes {
         Info::new(self.width, self.height, !matches!(self.channels, 1 | 3))
     }
 
-    fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {
+    fn read(&self, reading: Reading<'_>, mut out: ViewMut<'_>) -> Result<Report> {
         let Self { width, height, channels, sample_len, .. } = *self;
+        self.read_high_bytes(reading, out.reborrow())?;
+        if sample_len == 2 && reading.options.stretches() {
+            self.stretch(reading, out)?;
+        }
+        Ok(report(width, height, channels, sample_len, self.tables.is_some()))
+    }
+}
+
+impl Planes {
+    /// Replaces the colours in `out` with the samples mapped as the options say.
+    fn stretch(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<()> {
+        let channels = Channels {
+            size: (self.width, self.height),
+            count: if self.channels < 3 { 1 } else { 3 },
+            natural: Bounds::from_zero(u16::MAX.into()),
+            are_shorts: true,
+            keep_alpha: true,
+        };
+        let (mut scratch, mut halves) = (Vec::new(), [0, 1].map(|_| vec![0; self.width + SLACK]));
+        channels.stretch(reading.options, reading.part, out, |channel, mut samples| {
+            for (y, row) in samples.rows().enumerate() {
+                for (byte, to) in halves.iter_mut().enumerate() {
+                    self.read_line(reading.source, (channel, y), byte, &mut scratch, to)?;
+                }
+                for ((to, &first), &second) in row.iter_mut().zip(&halves[0]).zip(&halves[1]) {
+                    *to = f32::from(Fields(&[first, second], self.order).u16(0)).to_ne_bytes();
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Which byte of a 16-bit sample is its higher.
+    fn high(&self) -> usize {
+        usize::from(self.order == ByteOrder::Little)
+    }
+
+    fn read_high_bytes(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<()> {
+        let Self { width, channels, sample_len, .. } = *self;
         let used = channels.min(4);
         type Buffers = ([Vec<u8>; 4], Vec<u8>);
         for_bands(
@@ -112,7 +153,13 @@ impl Picture for Planes {
                     }
                     plane.resize(rows.len() * width + SLACK, 0);
                     for (at, y) in (0..).step_by(width).zip(rows.clone()) {
-                        self.read_line(reading.source, channel, y, scratch, &mut plane[at..])?;
+                        self.read_line(
+                            reading.source,
+                            (channel, y),
+                            self.high(),
+                            scratch,
+                            &mut plane[at..],
+                        )?;
                     }
                     lines.extend(plane.chunks_exact(width));
                 }
@@ -122,12 +169,9 @@ impl Picture for Planes {
                 }
                 Ok(())
             },
-        )?;
-        Ok(report(width, height, channels, sample_len, self.tables.is_some()))
+        )
     }
-}
 
-impl Planes {
     /// Where an uncompressed plane lies.
     fn plane(&self, channel: usize) -> Raster {
         let first = Raster::new(HEADER_LEN as u64, self.width * self.sample_len, self.height);
@@ -140,19 +184,18 @@ impl Planes {
         (tables.number(4 * row, 4), tables.number(4 * (self.height * self.channels + row), 4))
     }
 
-    /// Puts one channel of row `y`, in 8 bits, at the start of `to`, and scribbles after it.
+    /// Puts one byte of each sample of row `y` at the start of `to`, and scribbles after it.
     fn read_line(
         &self,
         source: &Source<'_>,
-        channel: usize,
-        y: usize,
+        (channel, y): (usize, usize),
+        byte: usize,
         scratch: &mut Vec<u8>,
         to: &mut [u8],
     ) -> Result<()> {
-        let high = usize::from(self.order == ByteOrder::Little);
         if self.tables.is_none() {
             for line in self.plane(channel).rows(source, y..y + 1, scratch)? {
-                to.iter_mut().zip(line.as_chunks::<2>().0).for_each(|(to, pair)| *to = pair[high]);
+                to.iter_mut().zip(line.as_chunks::<2>().0).for_each(|(to, pair)| *to = pair[byte]);
             }
             return Ok(());
         }
@@ -162,8 +205,8 @@ impl Planes {
         for len in [most.min(stated + SLACK as u64), most] {
             let packets = source.window(offset, len as usize, scratch)?;
             let whole = match self.sample_len {
-                1 => expand::<1>(packets, 0, self.width, to),
-                _ => expand::<2>(packets, high, self.width, to),
+                1 => expand::<1>(packets, 0, 0, self.width, to),
+                _ => expand::<2>(packets, self.high(), byte, self.width, to),
             };
             if whole.is_some() {
                 return Ok(());
@@ -173,8 +216,14 @@ impl Planes {
     }
 }
 
-/// Expands samples of `N` bytes to their byte `high`. `None` if the packets end too soon.
-fn expand<const N: usize>(packets: &[u8], high: usize, width: usize, to: &mut [u8]) -> Option<()> {
+/// Expands samples of `N` bytes to one `byte` of each. `None` if the packets end too soon.
+fn expand<const N: usize>(
+    packets: &[u8],
+    high: usize,
+    byte: usize,
+    width: usize,
+    to: &mut [u8],
+) -> Option<()> {
     let (mut words, mut x) = (packets.as_chunks::<N>().0, 0);
     while x < width {
         let (control, rest) = words.split_first()?;
@@ -185,14 +234,14 @@ fn expand<const N: usize>(packets: &[u8], high: usize, width: usize, to: &mut [u
             break;
         }
         if control < 0x80 {
-            fill_roughly(rest.first()?[high], &mut to[x..], len);
+            fill_roughly(rest.first()?[byte], &mut to[x..], len);
             words = &rest[1..];
         } else {
             words = rest.get(len..)?;
             if N == 1 && rest.len() >= SLACK {
                 copy_roughly(rest.as_flattened(), &mut to[x..], len);
             } else {
-                to[x..x + len].iter_mut().zip(rest).for_each(|(to, word)| *to = word[high]);
+                to[x..x + len].iter_mut().zip(rest).for_each(|(to, word)| *to = word[byte]);
             }
         }
         x += len;

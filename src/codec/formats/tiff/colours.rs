@@ -7,12 +7,17 @@ use super::tags::{self, photometric};
 use super::ycbcr::Matrix;
 use crate::codec::common::Layout;
 use crate::codec::common::layout::{BLACK, from_planes, grey_ramp, palette, vectorised};
+use crate::codec::common::stretch::Channels;
 use crate::codec::options::ByteOrder;
 use crate::codec::{Error, Result};
+use crate::pixels::colour::{self, Conversion, Profile};
 use crate::pixels::{Rgba, blend, rows};
 
 /// Four inks and alpha.
 const MAX_CHANNELS: usize = 5;
+
+/// One row of each of the planes that are needed.
+pub type Planes<'a> = [&'a [u8]; MAX_CHANNELS];
 
 /// Samples scaled to 16 bits, channel by channel.
 type Block = [[u16; BLOCK]; MAX_CHANNELS];
@@ -134,6 +139,7 @@ impl Colours {
         let bits = samples.bits[0];
         let indexed = |colours| Some(Shortcut::Interleaved(Layout::Indexed(bits, colours)));
         let shortcut = match (&model, count, bits) {
+            _ if samples.signed => None,
             (Model::Grey | Model::Rgb, ..) if all_bytes && samples.planar => Some(Shortcut::Planes),
             (Model::Grey | Model::Rgb, ..) if all_bytes && indices.len() == count => {
                 Some(Shortcut::Interleaved(Layout::of_channels(count)))
@@ -157,24 +163,101 @@ impl Colours {
         self.alpha != Alpha::None
     }
 
+    /// `None` unless these bytes are a profile for such samples.
+    pub fn profile(&self, icc: &[u8]) -> Option<Profile> {
+        let model = match self.model {
+            Model::Grey | Model::InverseGrey => colour::Model::Grey,
+            Model::Rgb | Model::Palette(_) | Model::YCbCr(_) => colour::Model::Rgb,
+            Model::Inks(4) => colour::Model::Cmyk,
+            Model::Inks(_) | Model::Lab { .. } => return None,
+        };
+        Profile::icc(icc, model)
+    }
+
+    /// `None` unless the samples are deep grey or RGB.
+    pub fn deep_channels(&self, size: (usize, usize)) -> Option<Channels> {
+        let count = match self.model {
+            Model::Grey | Model::InverseGrey => 1,
+            Model::Rgb => 3,
+            _ => return None,
+        };
+        let first = Some(self.channels[0]).filter(|first| first.bits > 8)?;
+        let are_shorts = self.channels.iter().all(Channel::is_short);
+        Some(Channels {
+            size,
+            count,
+            natural: first.range(),
+            are_shorts,
+            keep_alpha: self.has_alpha(),
+        })
+    }
+
+    pub fn is_inverse(&self) -> bool {
+        matches!(self.model, Model::InverseGrey)
+    }
+
+    /// Puts one channel in the place of each pixel, as the bytes of an `f32`.
+    pub fn values(&self, channel: usize, planes: &Planes<'_>, left: usize, to: &mut [Rgba]) {
+        let plane = planes[channel.min(self.planes.len() - 1)];
+        for (x, to) in (left..).zip(to) {
+            *to = self.channels[channel].value(plane, x).to_ne_bytes();
+        }
+    }
+
     /// Fills `to` with the pixels from column `left` on.
-    pub fn convert(&self, planes: &[&[u8]; MAX_CHANNELS], left: usize, to: &mut [Rgba]) {
-        match &self.shortcut {
-            Some(Shortcut::Interleaved(layout)) => layout.convert(planes[0], left, to),
-            Some(Shortcut::Planes) => {
+    pub fn convert(
+        &self,
+        profile: Option<&Conversion>,
+        planes: &Planes<'_>,
+        left: usize,
+        to: &mut [Rgba],
+    ) {
+        match (&self.shortcut, profile) {
+            (Some(Shortcut::Interleaved(layout)), _) => layout.convert(planes[0], left, to),
+            (Some(Shortcut::Planes), _) => {
                 let planes = planes.map(|plane| plane.get(left..).unwrap_or_default());
                 from_planes(&planes[..self.planes.len()], to);
             }
-            Some(Shortcut::Wide(layout, order)) => from_wide(layout, *order, planes[0], left, to),
-            Some(Shortcut::Cmyk) => from_cmyk(&planes[0][left * 4..], to),
-            None => return self.convert_any(planes, left, to),
+            (Some(Shortcut::Wide(layout, order)), None) => {
+                from_wide(layout, *order, planes[0], left, to)
+            }
+            (Some(Shortcut::Cmyk), None) => from_cmyk(&planes[0][left * 4..], to),
+            _ => return self.convert_any(profile, planes, left, to),
         }
         if self.alpha == Alpha::Premultiplied && !rows::is_opaque(to) {
             to.iter_mut().for_each(|pixel| *pixel = blend::unpremultiply(*pixel));
         }
+        profile.inspect(|profile| profile.row(to));
     }
 
-    fn convert_any(&self, planes: &[&[u8]], left: usize, to: &mut [Rgba]) {
+    /// Converts by the profile while the samples still have all their bits.
+    fn paint_by(&self, profile: &Conversion, block: &Block, to: &mut [Rgba]) {
+        let [first, second, third, fourth, _] = block;
+        let wide: [[u16; 4]; BLOCK] = match self.model {
+            Model::Grey => first.map(|grey| [grey, grey, grey, u16::MAX]),
+            Model::InverseGrey => first.map(|grey| [!grey, !grey, !grey, u16::MAX]),
+            Model::Rgb => std::array::from_fn(|x| [first[x], second[x], third[x], u16::MAX]),
+            Model::Inks(_) => {
+                let inks: [_; BLOCK] =
+                    std::array::from_fn(|x| [first[x], second[x], third[x], fourth[x]]);
+                to.fill(BLACK);
+                return profile.deep_ink_row(&inks[..to.len()], to);
+            }
+            _ => {
+                self.paint(block, to);
+                return profile.row(to);
+            }
+        };
+        profile.deep_row(&wide[..to.len()], to);
+    }
+
+    fn convert_any(
+        &self,
+        profile: Option<&Conversion>,
+        planes: &[&[u8]],
+        left: usize,
+        to: &mut [Rgba],
+    ) {
         let mut block: Block = [[0; BLOCK]; MAX_CHANNELS];
         let last = self.channels.len() - 1;
         for (left, to) in (left..).step_by(BLOCK).zip(to.chunks_mut(BLOCK)) {
@@ -188,10 +271,13 @@ impl Colours {
                     .iter_mut()
                     .for_each(|levels| unpremultiply(&mut levels[..to.len()], &alpha[0]));
             }
-            vectorised(
-                #[inline(always)]
-                || self.paint(&block, to),
-            );
+            match profile {
+                Some(profile) => self.paint_by(profile, &block, to),
+                None => vectorised(
+                    #[inline(always)]
+                    || self.paint(&block, to),
+                ),
+            }
             if self.has_alpha() {
                 to.iter_mut().zip(block[last]).for_each(|(to, alpha)| to[3] = narrow(alpha.into()));
             }

@@ -43,6 +43,10 @@ impl Header {
         Ok(Fields(&bytes, self.order).number(0, len))
     }
 
+    pub fn is_big(self) -> bool {
+        self.word == 8
+    }
+
     fn entry_len(self) -> usize {
         4 + 2 * self.word
     }

@@ -1,14 +1,14 @@
 //! Writes pages of 8-bit RGB or grey, each in one strip followed by its directory.
 
 use super::compression::{logluv, lzw, packbits, pixarlog};
+use super::predictor;
 use super::tags::{self, compression, kind, photometric};
-use super::{predictor, report};
-use crate::codec::common::colours::Census;
 use crate::codec::common::write::{self, on_backdrop};
+use crate::codec::exif::{self, Exif};
 use crate::codec::formats::jpeg;
 use crate::codec::options::{ByteOrder, Compression, Resolution};
-use crate::codec::{Codec, Encoded, Result, WriteOptions, deflate};
-use crate::pixels::{Rect, Rgba, View, memory};
+use crate::codec::{Codec, Encoded, Report, Result, WriteOptions, deflate};
+use crate::pixels::{Image, Rect, Rgba, View, flatten, memory};
 
 const HEADER_LEN: usize = 8;
 
@@ -32,12 +32,10 @@ fn rational(tag: u16, value: f64) -> Field {
     (tag, kind::RATIONAL, vec![(value * denominator).round() as u32, denominator as u32])
 }
 
-/// `value` in `len` bytes.
-fn number(value: u32, len: usize, order: ByteOrder) -> Vec<u8> {
-    match order {
-        ByteOrder::Little => value.to_le_bytes()[..len].to_vec(),
-        ByteOrder::Big => value.to_be_bytes()[4 - len..].to_vec(),
-    }
+fn stored((tag, kind, numbers): Field) -> exif::Field {
+    let len = if kind == kind::SHORT { 2 } else { 4 };
+    let bytes = numbers.iter().flat_map(|number| number.to_le_bytes().into_iter().take(len));
+    exif::Field { tag, kind, bytes: bytes.collect() }
 }
 
 pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> {
@@ -45,49 +43,45 @@ pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> 
     let header = if order == ByteOrder::Big { b"MM\0*\0\0\0\0" } else { b"II*\0\0\0\0\0" };
     let (mut bytes, mut link) = (Vec::new(), 4);
     for &picture in pictures {
-        let page = Page::new(picture, options);
+        let page = Page::new(picture, options)?;
         let start = bytes.len().max(HEADER_LEN);
         if bytes.is_empty() {
             bytes = page.strip(header)?;
         } else {
             write::append(&mut bytes, &page.strip(&[])?)?;
         }
-        let fields = page.fields(write::long(start)?, write::long(bytes.len() - start)?);
-        let padding = bytes.len() % 2;
-        write::append(&mut bytes, &[0][..padding])?;
-        let at = write::long(bytes.len() + 1024)? - 1024;
-        bytes[link..link + 4].copy_from_slice(&number(at, 4, order));
-        link = bytes.len() + 2 + 12 * fields.len();
-        write::append(&mut bytes, &directory(fields, at, order))?;
-    }
-    let size = pictures.first().map(|first| (first.width(), first.height())).unwrap_or_default();
-    Ok(Encoded { bytes, report: report(size, options.resolution.and_then(Resolution::dpi), -1) })
-}
-
-/// A last directory that is to lie at `at`, and after it the values that do not fit in it.
-fn directory(mut fields: Vec<Field>, at: u32, order: ByteOrder) -> Vec<u8> {
-    let values_at = at + 6 + 12 * fields.len() as u32;
-    let (mut entries, mut values) = (Vec::new(), Vec::new());
-    // The rationals go first, as in libtiff, so that a plain file has the same bytes as Img's.
-    fields.sort_by_key(|&(_, kind, _)| kind != kind::RATIONAL);
-    for (tag, kind, numbers) in fields {
-        let len = if kind == kind::SHORT { 2 } else { 4 };
-        let count = numbers.len() / if kind == kind::RATIONAL { 2 } else { 1 };
-        let mut value: Vec<u8> = numbers.iter().flat_map(|&n| number(n, len, order)).collect();
-        if value.len() > 4 {
-            let offset = number(values_at + values.len() as u32, 4, order);
-            values.extend(std::mem::replace(&mut value, offset));
+        let mut fields = page.fields(write::long(start)?, write::long(bytes.len() - start)?);
+        // The rationals go first, as in libtiff, so that a plain file has the same bytes as Img's.
+        fields.sort_by_key(|&(_, kind, _)| kind != kind::RATIONAL);
+        let mut fields: Vec<_> = fields.into_iter().map(stored).collect();
+        let icc = options.icc.clone().filter(|_| page.channels == 3);
+        let exif = options.exif.as_deref().filter(|_| start == HEADER_LEN);
+        let more = 1024 + icc.as_ref().map_or(0, Vec::len) + exif.map_or(0, <[u8]>::len);
+        write::long(bytes.len() + more)?;
+        memory::reserve(&mut bytes, more)?;
+        bytes.resize(bytes.len().next_multiple_of(2), 0);
+        if let Some(exif) = exif.and_then(Exif::parse) {
+            let added = exif.append_to(&mut bytes, order);
+            fields.retain(|field| added.iter().all(|new| new.tag != field.tag));
+            fields.extend(added);
         }
-        value.resize(4, 0);
-        let words = [(tag.into(), 2), (kind.into(), 2), (count as u32, 4)];
-        entries.push((tag, [words.map(|(n, len)| number(n, len, order)).concat(), value].concat()));
+        fields.extend(icc.map(|bytes| exif::Field {
+            tag: tags::ICC_PROFILE,
+            kind: kind::UNDEFINED,
+            bytes,
+        }));
+        let at = bytes.len() as u32;
+        let offset = if order == ByteOrder::Big { at.to_be_bytes() } else { at.to_le_bytes() };
+        bytes[link..link + 4].copy_from_slice(&offset);
+        link = bytes.len() + 2 + 12 * fields.len();
+        write::append(&mut bytes, &exif::write_directory(fields, at, order))?;
     }
-    entries.sort();
-    let mut bytes = number(entries.len() as u32, 2, order);
-    bytes.extend(entries.into_iter().flat_map(|(_, entry)| entry).chain([0; 4]).chain(values));
-    bytes
+    let (width, height) = pictures.first().map_or((0, 0), |first| (first.width(), first.height()));
+    let dpi = options.resolution.and_then(Resolution::dpi);
+    Ok(Encoded { bytes, report: Report::sized(width, height).dpi(dpi).field("Page index", -1) })
 }
 
+#[derive(Clone, Copy)]
 struct Page<'a> {
     picture: View<'a>,
     options: &'a WriteOptions,
@@ -97,16 +91,43 @@ struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
-    fn new(picture: View<'a>, options: &'a WriteOptions) -> Self {
+    fn new(picture: View<'a>, options: &'a WriteOptions) -> Result<Self> {
         let compression = options.compression.filter(|_| !picture.is_empty());
         let compression = compression.unwrap_or(Compression::None);
         let channels = if options.grey && compression != Compression::LogLuv { 1 } else { 3 };
-        // Differences help photographs, but hide the repeats in a drawing of few colours.
-        let few_colours =
-            || matches!(Census::of(picture.rows().flatten().copied(), 256), Ok(Some(_)));
-        let predicted = matches!(compression, Compression::Lzw | Compression::Deflate)
-            && (channels == 1 || !few_colours());
-        Self { picture, options, compression, channels, predicted }
+        let page = Self { picture, options, compression, channels, predicted: false };
+        let can_predict = matches!(compression, Compression::Lzw | Compression::Deflate);
+        Ok(Self { predicted: can_predict && page.gains_by_differences()?, ..page })
+    }
+
+    /// Differences help photographs, but hide the repeats in text and drawings. So this packs
+    /// some patches from all over the picture both ways.
+    fn gains_by_differences(&self) -> Result<bool> {
+        const PATCHES: usize = 12;
+        const SIDE: usize = 24;
+        let (width, height) = (self.picture.width(), self.picture.height());
+        let mut sample = Image::default();
+        let mut picture = self.picture;
+        if width * height > 1 << 16 {
+            let rows = SIDE.min(height);
+            let columns = width.min((width * height / 48 / PATCHES / rows).clamp(128, 1024));
+            sample = Image::new(columns, rows * PATCHES)?;
+            for (index, (_, mut to)) in sample.view_mut().bands(rows).enumerate() {
+                let x = (width - columns) * (index * 5 % PATCHES) / (PATCHES - 1);
+                let y = (height - rows) * (2 * index + 1) / (2 * PATCHES);
+                to.copy_from(picture.crop(Rect { x, y, width: columns, height: rows }));
+            }
+        }
+        if sample.width() > 0 {
+            picture = sample.view();
+        }
+        let mut lengths = [0; 2];
+        let trials = lengths.iter_mut().zip([false, true]);
+        let threads = self.options.threads.for_pixels(width * height);
+        threads.try_for_each(trials, |(): &mut (), (len, predicted)| {
+            Page { picture, predicted, ..*self }.strip(&[]).map(|packed| *len = packed.len())
+        })?;
+        Ok(lengths[1] < lengths[0])
     }
 
     fn store(&self, row: &[Rgba], to: &mut [u8]) {
@@ -153,9 +174,12 @@ impl<'a> Page<'a> {
                 pixarlog::differences(row, channels, options.byte_order, to);
             })?,
             Compression::Jpeg => {
-                let WriteOptions { threads, grey, .. } = *options;
+                let WriteOptions { threads, grey, background, .. } = *options;
                 jpeg::Jpeg
-                    .encode(picture, &WriteOptions { threads, grey, ..Default::default() })?
+                    .encode(
+                        picture,
+                        &WriteOptions { threads, grey, background, ..Default::default() },
+                    )?
                     .bytes
             }
         };
@@ -171,10 +195,14 @@ impl<'a> Page<'a> {
         let rows = deflate::PIECE_LEN.div_ceil(len);
         let fill = |index: usize, data: &mut Vec<u8>| {
             let mut samples = memory::zeroed(width * self.channels)?;
-            memory::reserve(data, len * rows)?;
+            let mut flattened = Vec::new();
+            memory::reserve(data, len * rows.min(height))?;
             for row in self.picture.crop(Rect { x: 0, y: index * rows, width, height: rows }).rows()
             {
-                self.store(row, &mut samples);
+                self.store(
+                    flatten::row(row, self.options.background, &mut flattened),
+                    &mut samples,
+                );
                 let start = data.len();
                 data.resize(start + len, 0);
                 change(&samples, &mut data[start..]);

@@ -13,6 +13,7 @@ mod levels;
 mod page;
 mod predictor;
 mod samples;
+mod stream;
 mod tags;
 mod ycbcr;
 
@@ -20,10 +21,12 @@ use directory::{Directory, Header};
 use page::Page;
 
 use crate::codec::common::{Picture, Reading, reads_as};
+use crate::codec::exif::Exif;
 use crate::codec::{
     Codec, Encoded, Error, Info, Metadata, ReadOptions, Report, Result, Source, Timeline,
     WriteOptions,
 };
+use crate::pixels::colour::Profile;
 use crate::pixels::{Orientation, View, ViewMut};
 
 pub struct Tiff;
@@ -56,10 +59,6 @@ fn header(source: &Source<'_>) -> Result<Header> {
     Header::parse(source.head()).ok_or_else(|| Error::corrupt("the header is damaged"))
 }
 
-fn report(size: (usize, usize), dpi: Option<(f64, f64)>, index: i64) -> Report {
-    Report::sized(size.0, size.1).dpi(dpi).field("Page index", index)
-}
-
 /// The page that the options choose.
 struct Selected {
     page: Page,
@@ -67,6 +66,8 @@ struct Selected {
     count: usize,
     dpi: Option<(f64, f64)>,
     orientation: Option<Orientation>,
+    profile: Option<Profile>,
+    exif: Option<Exif>,
 }
 
 fn dpi(directory: &Directory<'_>) -> Option<(f64, f64)> {
@@ -94,8 +95,14 @@ impl Picture for Selected {
         };
         let directory = Directory::read(source, header, at)?;
         let orientation = directory.number(tags::ORIENTATION);
+        let page = Page::parse(&directory, options)?;
         Ok(Self {
-            page: Page::parse(&directory)?,
+            profile: directory
+                .bytes(tags::ICC_PROFILE)
+                .ok()
+                .and_then(|icc| page.colours.profile(&icc)),
+            exif: (!header.is_big()).then(|| Exif::read(source, header.order, at)).flatten(),
+            page,
             index,
             count: chain.offsets.len(),
             dpi: dpi(&directory),
@@ -108,7 +115,13 @@ impl Picture for Selected {
         let grid = &self.page.grid;
         Info {
             orientation: self.orientation,
-            metadata: Metadata { pages: Some(self.count), ..Metadata::with_dpi(x, y) },
+            profile: self.profile.clone(),
+            converts_itself: true,
+            metadata: Metadata {
+                pages: Some(self.count),
+                exif: self.exif.as_ref().filter(|exif| !exif.is_empty()).map(Exif::to_block),
+                ..Metadata::with_dpi(x, y)
+            },
             ..Info::new(grid.width, grid.height, self.page.colours.has_alpha())
         }
     }
@@ -124,7 +137,7 @@ impl Picture for Selected {
         if turn.flip_y {
             part.y = size.1 - part.y - part.height;
         }
-        self.page.read(reading, out.reborrow())?;
+        self.page.read(reading, self.profile.as_ref(), out.reborrow())?;
         if turn.flip_x {
             out.rows().for_each(<[_]>::reverse);
         }
@@ -134,6 +147,6 @@ impl Picture for Selected {
                 upper.swap_with_slice(lower);
             }
         }
-        Ok(report(size, self.dpi, self.index as i64))
+        Ok(Report::sized(size.0, size.1).dpi(self.dpi).field("Page index", self.index))
     }
 }

@@ -2,17 +2,21 @@
 
 use std::ops::Range;
 
-use super::colours::Colours;
+use super::colours::{Colours, Planes};
 use super::compression::Compression;
 use super::directory::Directory;
 use super::grid::Grid;
 use super::predictor::Predictor;
 use super::samples::Samples;
-use crate::codec::Result;
 use crate::codec::common::Reading;
 use crate::codec::common::raster::{band_rows, in_turns, share_rows};
+use crate::codec::{ReadOptions, Result};
+use crate::pixels::colour::Profile;
 use crate::pixels::parallel::Threads;
-use crate::pixels::{Rect, ViewMut};
+use crate::pixels::{Rect, Rgba, ViewMut};
+
+/// Fills a row of pixels from the samples that start at a column.
+type Convert<'a> = &'a (dyn Fn(&Planes<'_>, usize, &mut [Rgba]) + Sync);
 
 pub struct Page {
     pub grid: Grid,
@@ -30,8 +34,9 @@ fn pieces(range: Range<usize>, step: usize) -> impl Iterator<Item = (usize, Rang
 }
 
 impl Page {
-    pub fn parse(directory: &Directory<'_>) -> Result<Self> {
-        let stored = Samples::parse(directory)?;
+    pub fn parse(directory: &Directory<'_>, options: &ReadOptions) -> Result<Self> {
+        // Img takes signed samples for unsigned ones.
+        let stored = Samples::parse(directory, !options.as_tk && !options.stretches())?;
         let grid = Grid::parse(directory, stored.planes())?;
         let compression = Compression::parse(directory, &stored, &grid)?;
         let stored_len = stored.row_len(grid.chunk_width)?;
@@ -41,12 +46,47 @@ impl Page {
         }
         let samples = compression.decoded(stored);
         let row_len = samples.row_len(grid.chunk_width)?;
-        let predictor = Predictor::parse(directory, &compression, &samples)?;
+        let predictor = Predictor::parse(directory, compression.is_predicted(), &samples)?;
         let colours = Colours::parse(directory, &samples, predictor.shuffles())?;
         Ok(Self { grid, colours, compression, predictor, row_len })
     }
 
-    pub fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<()> {
+    pub fn read(
+        &self,
+        reading: Reading<'_>,
+        profile: Option<&Profile>,
+        mut out: ViewMut<'_>,
+    ) -> Result<()> {
+        let Self { colours, grid, .. } = self;
+        let options = reading.options;
+        let deep = colours.deep_channels((grid.width, grid.height)).filter(|_| options.stretches());
+        if deep.is_none() || colours.has_alpha() {
+            let conversion = options.conversion(profile);
+            let convert: Convert<'_> =
+                &|planes, left, to| colours.convert(conversion.as_ref(), planes, left, to);
+            self.read_with(reading, convert, out.reborrow())?;
+        }
+        let Some(deep) = deep else { return Ok(()) };
+        let whole = Reading { part: Rect::whole(grid.width, grid.height), ..reading };
+        deep.stretch(options, reading.part, out.reborrow(), |channel, samples| {
+            self.read_with(
+                whole,
+                &|planes, left, to| colours.values(channel, planes, left, to),
+                samples,
+            )
+        })?;
+        if colours.is_inverse() {
+            out.rows().flatten().for_each(|[r, g, b, _]| [*r, *g, *b] = [!*r; 3]);
+        }
+        Ok(())
+    }
+
+    fn read_with(
+        &self,
+        reading: Reading<'_>,
+        convert: Convert<'_>,
+        out: ViewMut<'_>,
+    ) -> Result<()> {
         let Rect { y, height, .. } = reading.part;
         let threads = reading.threads();
         let share = share_rows(height, threads);
@@ -63,13 +103,14 @@ impl Page {
         // With one share, the spare threads help within each chunk.
         let within = if shares.len() == 1 { threads } else { Threads::ONE };
         threads.try_for_each(shares.into_iter(), |(): &mut (), (rows, share)| {
-            self.read_rows(reading, rows, within, share)
+            self.read_rows(reading, convert, rows, within, share)
         })
     }
 
     fn read_rows(
         &self,
         reading: Reading<'_>,
+        convert: Convert<'_>,
         rows: Range<usize>,
         threads: Threads,
         mut out: ViewMut<'_>,
@@ -82,7 +123,14 @@ impl Page {
                 let to = Rect { x: xs.start - left, y: ys.start - rows.start, width, height };
                 let corner = (xs.start % chunk_width, ys.start % chunk_height);
                 let threads = threads.for_pixels(chunk_width * height);
-                self.read_chunk(reading, (column, row), corner, threads, out.reborrow().crop(to))?;
+                self.read_chunk(
+                    reading,
+                    convert,
+                    (column, row),
+                    corner,
+                    threads,
+                    out.reborrow().crop(to),
+                )?;
             }
         }
         Ok(())
@@ -92,6 +140,7 @@ impl Page {
     fn read_chunk(
         &self,
         reading: Reading<'_>,
+        convert: Convert<'_>,
         (column, row): (usize, usize),
         (left, top): (usize, usize),
         threads: Threads,
@@ -117,11 +166,7 @@ impl Page {
             for (y, to) in band.rows().enumerate() {
                 let mut planes =
                     bytes.chunks(plane_len).map(|plane| &plane[y * self.row_len..][..self.row_len]);
-                self.colours.convert(
-                    &std::array::from_fn(|_| planes.next().unwrap_or_default()),
-                    left,
-                    to,
-                );
+                convert(&std::array::from_fn(|_| planes.next().unwrap_or_default()), left, to);
             }
         })
     }

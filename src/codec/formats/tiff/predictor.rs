@@ -1,6 +1,5 @@
 //! Samples that are stored as differences from those of the pixel before.
 
-use super::compression::Compression;
 use super::directory::Directory;
 use super::samples::Samples;
 use super::tags;
@@ -25,12 +24,8 @@ pub enum Predictor {
 }
 
 impl Predictor {
-    pub fn parse(
-        directory: &Directory<'_>,
-        compression: &Compression,
-        samples: &Samples,
-    ) -> Result<Self> {
-        let stated = directory.number(tags::PREDICTOR).filter(|_| compression.is_predicted());
+    pub fn parse(directory: &Directory<'_>, is_possible: bool, samples: &Samples) -> Result<Self> {
+        let stated = directory.number(tags::PREDICTOR).filter(|_| is_possible);
         let (count, bits) = (samples.in_plane().len(), samples.bits[0]);
         let even = bits.is_multiple_of(8) && samples.pixel_bits() == count * bits;
         match stated {

@@ -5,6 +5,7 @@ use super::tags::{self, compression, photometric};
 use crate::codec::common::Fields;
 use crate::codec::options::ByteOrder;
 use crate::codec::{Error, Result};
+use crate::pixels::mapping::Bounds;
 
 /// Spectral images have hundreds.
 const MAX_SAMPLES: u64 = 1024;
@@ -16,6 +17,8 @@ pub struct Samples {
     /// The size of each sample of a pixel.
     pub bits: Vec<usize>,
     pub real: bool,
+    /// Whole numbers that run from below zero, which is then middle grey.
+    pub signed: bool,
     /// Each sample of a pixel is in a plane of its own.
     pub planar: bool,
     pub order: ByteOrder,
@@ -23,7 +26,7 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub fn parse(directory: &Directory<'_>) -> Result<Self> {
+    pub fn parse(directory: &Directory<'_>, ignore_sign: bool) -> Result<Self> {
         let compression = directory.number(tags::COMPRESSION).unwrap_or(compression::NONE);
         let stated = directory.numbers(tags::BITS_PER_SAMPLE, MAX_SAMPLES as usize)?;
         let count = directory.number(tags::SAMPLES_PER_PIXEL).unwrap_or(match compression {
@@ -58,12 +61,15 @@ impl Samples {
             (None, ..) if bits[0] == 1 => photometric::WHITE_IS_ZERO,
             (None, ..) => photometric::BLACK_IS_ZERO,
         };
-        Ok(Self { bits, real, planar, order: directory.header.order, photometric })
+        let signed = directory.number(tags::SAMPLE_FORMAT) == Some(2)
+            && !ignore_sign
+            && matches!(photometric, photometric::WHITE_IS_ZERO..=photometric::RGB);
+        Ok(Self { bits, real, signed, planar, order: directory.header.order, photometric })
     }
 
     /// The same samples as bytes.
     pub fn into_bytes(self) -> Self {
-        Self { bits: vec![8; self.bits.len()], real: false, ..self }
+        Self { bits: vec![8; self.bits.len()], real: false, signed: false, ..self }
     }
 
     pub fn planes(&self) -> usize {
@@ -93,7 +99,7 @@ impl Samples {
         let start = if self.planar { 0 } else { self.bits[..index].iter().sum() };
         let (bits, step, real, order) =
             (self.bits[index], self.pixel_bits(), self.real, self.order);
-        Channel { start, step, bits, real, order, shuffled }
+        Channel { start, step, bits, real, signed: self.signed, order, shuffled }
     }
 }
 
@@ -104,6 +110,7 @@ pub struct Channel {
     step: usize,
     pub bits: usize,
     real: bool,
+    signed: bool,
     order: ByteOrder,
     /// The row has the highest bytes of all its samples first, then the next highest, and so on.
     shuffled: bool,
@@ -112,7 +119,51 @@ pub struct Channel {
 impl Channel {
     /// Scales the samples from column `left` on to 16 bits. Real ones run from 0 to 1.
     pub fn fetch(&self, row: &[u8], left: usize, to: &mut [u16]) {
-        let Self { start, step, bits, real, order, shuffled } = *self;
+        self.fetch_unsigned(row, left, to);
+        if self.signed {
+            to.iter_mut().for_each(|level| *level ^= self.sign_flip());
+        }
+    }
+
+    /// The sign bit, wherever widening has repeated it.
+    fn sign_flip(&self) -> u16 {
+        (0..16).step_by(self.bits).fold(0, |flip, at| flip | 0x8000 >> at)
+    }
+
+    /// The values that are black and white.
+    pub fn range(&self) -> Bounds {
+        let count = 2f64.powi(self.bits as i32);
+        let low = if self.signed { -count / 2.0 } else { 0.0 };
+        if self.real { Bounds::from_zero(1.0) } else { Bounds { low, high: low + count - 1.0 } }
+    }
+
+    pub fn is_short(&self) -> bool {
+        self.bits <= 16 && !self.signed && !self.real
+    }
+
+    /// The sample in column `x`, unscaled.
+    pub fn value(&self, row: &[u8], x: usize) -> f32 {
+        let Self { start, step, bits, real, signed, order, shuffled } = *self;
+        let (at, len) = (start as u64 + x as u64 * step as u64, bits / 8);
+        let first = (at / 8) as usize;
+        let word = if shuffled {
+            let bytes = row[first / len..].iter().step_by(row.len() / len);
+            bytes.fold(0, |word, &byte| word << 8 | u64::from(byte))
+        } else if (bits | start | step).is_multiple_of(8) {
+            Fields(row, order).number(first, len)
+        } else {
+            let bytes = std::array::from_fn(|n| row.get(first + n).copied().unwrap_or(0));
+            u64::from_be_bytes(bytes) << (at % 8) >> (64 - bits)
+        };
+        match (real, signed) {
+            (true, _) => real_value(word, bits),
+            (_, true) => ((word << (64 - bits)).cast_signed() >> (64 - bits)) as f32,
+            _ => word as f32,
+        }
+    }
+
+    fn fetch_unsigned(&self, row: &[u8], left: usize, to: &mut [u16]) {
+        let Self { start, step, bits, real, order, shuffled, .. } = *self;
         let first = start as u64 + left as u64 * step as u64;
         if !(bits | start | step).is_multiple_of(8) {
             return self.fetch_packed(row, first, to);
@@ -154,7 +205,12 @@ impl Channel {
 
 #[inline]
 fn from_real(word: u64, bits: usize) -> u16 {
-    let value = match bits {
+    (real_value(word, bits) * 65535.0 + 0.5) as u16
+}
+
+#[inline]
+fn real_value(word: u64, bits: usize) -> f32 {
+    match bits {
         16 => half::f16::from_bits(word as u16).to_f32(),
         // Seven bits of exponent and 16 of fraction. What is too small for that is black anyway.
         24 => {
@@ -162,6 +218,5 @@ fn from_real(word: u64, bits: usize) -> u16 {
         }
         32 => f32::from_bits(word as u32),
         _ => f64::from_bits(word) as f32,
-    };
-    (value * 65535.0 + 0.5) as u16
+    }
 }

@@ -35,12 +35,14 @@ pub const LUMA_WEIGHTS: u16 = 529;
 pub const SUBSAMPLING: u16 = 530;
 pub const BLACK_AND_WHITE: u16 = 532;
 pub const MATTEING: u16 = 32995;
+pub const ICC_PROFILE: u16 = 34675;
 
 /// The types of a field's values.
 pub mod kind {
     pub const SHORT: u16 = 3;
     pub const LONG: u16 = 4;
     pub const RATIONAL: u16 = 5;
+    pub const UNDEFINED: u16 = 7;
     pub const SIGNED_RATIONAL: u16 = 10;
     pub const FLOAT: u16 = 11;
     pub const DOUBLE: u16 = 12;

@@ -1,8 +1,8 @@
 //! YCbCr outside JPEG: its matrix, and its blocks of subsampled pixels.
 
-use super::compression::{Stream, by_rows};
 use super::directory::Directory;
 use super::predictor::Predictor;
+use super::stream::{Stream, by_rows};
 use super::tags;
 use crate::codec::{Error, Result};
 use crate::pixels::memory;

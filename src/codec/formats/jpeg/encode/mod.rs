@@ -9,13 +9,14 @@ use fearless_simd::{Level, dispatch};
 use self::scans::{PROGRESSION, Plan, SEQUENTIAL};
 use self::sink::{Codes, Counts, Output, TABLES, Writer, fitted_table};
 use self::transform::{Blocks, Planes, Transform};
+use super::notes::ICC_PREFIX;
 use super::tables::{HUFFMAN, QUANTISERS, marker};
 use crate::codec::options::Resolution;
-use crate::codec::{Encoded, Error, Report, Result, WriteOptions};
+use crate::codec::{Encoded, Error, Report, Result, WriteOptions, exif};
 use crate::pixels::parallel::Threads;
 use crate::pixels::relay::{self, Stage};
 use crate::pixels::rows::BACKDROP;
-use crate::pixels::{Image, View, memory};
+use crate::pixels::{Image, View, flatten, memory};
 
 /// The format allows 65535, but libjpeg reads no more than this.
 const MAX_SIDE: usize = 65_500;
@@ -36,7 +37,7 @@ pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
     let smoothed = (options.smooth > 0).then(|| smooth(picture, options)).transpose()?;
     let picture = smoothed.as_ref().map_or(picture, Image::view);
     let quantisers = quantisers(options.quality);
-    let transform = Transform::new(picture, options.grey, options.with_alpha, &quantisers);
+    let transform = Transform::new(picture, options, &quantisers);
     let threads = options.threads.for_pixels(width * height);
     let dpi = options.resolution.and_then(Resolution::dpi).map(|(x, y)| (whole(x), whole(y)));
     let mut bytes = headers(picture, options, dpi, &quantisers);
@@ -69,6 +70,7 @@ fn smooth(picture: View<'_>, options: &WriteOptions) -> Result<Image> {
     let weight = u32::from(options.smooth.min(100));
     let shown =
         |x: usize, y: usize| match picture.row(y.clamp(1, height) - 1)[x.clamp(1, width) - 1] {
+            pixel if options.background.is_some() => flatten::pixel(pixel, options.background),
             [.., 0] if options.with_alpha => BACKDROP,
             pixel => pixel,
         };
@@ -109,6 +111,15 @@ fn headers(
         marker::JFIF,
         &[b"JFIF\0\x01\x01", &[unit], &x.to_be_bytes(), &y.to_be_bytes(), &[0, 0]],
     );
+    if let Some(block) = options.exif.as_ref().filter(|block| block.len() + 6 <= MAX_SEGMENT) {
+        segment(&mut out, marker::EXIF, &[exif::PREFIX, block]);
+    }
+    let icc = options.icc.as_deref().filter(|_| !options.grey).unwrap_or_default();
+    let pieces = icc.chunks(MAX_SEGMENT - ICC_PREFIX.len() - 2);
+    let count = u8::try_from(pieces.len()).unwrap_or(0);
+    for (number, piece) in (1..=count).zip(pieces) {
+        segment(&mut out, marker::ICC, &[ICC_PREFIX, &[number, count], piece]);
+    }
     if let Some(comment) = options.comment.as_deref().filter(|comment| !comment.is_empty()) {
         let end = (0..=MAX_SEGMENT).rfind(|&at| comment.is_char_boundary(at)).unwrap_or(0);
         segment(&mut out, marker::COMMENT, &[&comment.as_bytes()[..end]]);

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, f32x16, i8x64, i16x32, i32x16, prelude::*, u8x64, u32x16};
 
-use crate::codec::Result;
 use crate::codec::formats::jpeg::colour::luma;
 use crate::codec::formats::jpeg::tables::{COSINES, ZIGZAG};
+use crate::codec::{Result, WriteOptions};
 use crate::pixels::rows::BACKDROP;
-use crate::pixels::{Rgba, View, memory};
+use crate::pixels::{Rgba, View, flatten, memory};
 
 /// Quantised blocks, in the order of an interleaved scan.
 #[derive(Default)]
@@ -34,6 +34,7 @@ pub struct Planes {
     chroma: [Vec<u8>; 2],
     /// Both differences at full resolution, 16 bits each, for two rows.
     pairs: [Vec<u32>; 2],
+    flattened: Vec<Rgba>,
 }
 
 pub struct Transform<'a> {
@@ -41,6 +42,7 @@ pub struct Transform<'a> {
     grey: bool,
     /// Whether clear pixels take the backdrop's colour.
     backdrop: bool,
+    background: Option<Rgba>,
     reciprocals: [[f32; 64]; 2],
     /// For each pair of samples in a row, its weights in the eight frequencies of two rows.
     row_weights: [[i16; 32]; 4],
@@ -49,7 +51,7 @@ pub struct Transform<'a> {
 }
 
 impl<'a> Transform<'a> {
-    pub fn new(picture: View<'a>, grey: bool, backdrop: bool, quantisers: &[[u8; 64]; 2]) -> Self {
+    pub fn new(picture: View<'a>, options: &WriteOptions, quantisers: &[[u8; 64]; 2]) -> Self {
         let cosine = |x: usize, f: usize| {
             COSINES[x.min(7 - x)][f] * if x > 3 && f % 2 == 1 { -1 } else { 1 }
         };
@@ -62,8 +64,9 @@ impl<'a> Transform<'a> {
         }
         Self {
             picture,
-            grey,
-            backdrop,
+            grey: options.grey,
+            backdrop: options.with_alpha,
+            background: options.background,
             reciprocals,
             row_weights: from_fn(|pair| from_fn(|at| cosine(pair * 2 + at % 2, at / 2 % 8))),
             column_weights: from_fn(|two| {
@@ -129,6 +132,7 @@ impl<'a> Transform<'a> {
             let pairs = &mut planes.pairs[line % 2];
             pairs.resize(stride, 0);
             let pixels = self.picture.row(y.min(height - 1));
+            let pixels = flatten::row(pixels, self.background, &mut planes.flattened);
             for ((&pixel, to), pair) in pixels.iter().zip(lumas.iter_mut()).zip(pairs.iter_mut()) {
                 let word = u32::from_le_bytes(pixel);
                 let word = if self.backdrop && word >> 24 == 0 {

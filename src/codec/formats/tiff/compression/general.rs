@@ -4,8 +4,8 @@ use std::io::{self, Read};
 
 use flate2::{Decompress, FlushDecompress};
 
-use super::Stream;
 use crate::codec::common::{Input, Unpack};
+use crate::codec::formats::tiff::stream::Stream;
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
 

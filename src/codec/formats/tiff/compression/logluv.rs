@@ -2,11 +2,11 @@
 //!
 //! It is shown as libtiff shows it, with a luminance of 1 as white and a gamma of 2.
 
-use super::{Stream, by_rows};
 use crate::codec::Result;
 use crate::codec::common::packets::{Code, Packets, Stretch, Window, stretches};
 use crate::codec::common::write::on_backdrop;
 use crate::codec::common::{Input, Unpack};
+use crate::codec::formats::tiff::stream::{Stream, by_rows};
 use crate::pixels::{Rgba, memory};
 
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! Chunks that are whole pictures in another format.
 
-use super::{Stream, by_rows};
 use crate::codec::common::Embedded;
 use crate::codec::formats::tiff::grid::Chunk;
+use crate::codec::formats::tiff::stream::{Stream, by_rows};
 use crate::codec::formats::{jpeg, webp};
 use crate::codec::{Error, ReadOptions, Result};
 

@@ -2,9 +2,10 @@
 
 use std::sync::LazyLock;
 
-use super::{Stream, by_rows, general};
+use super::general;
 use crate::codec::Result;
 use crate::codec::common::{Fields, Input};
+use crate::codec::formats::tiff::stream::{Stream, by_rows};
 use crate::codec::options::ByteOrder;
 use crate::pixels::memory;
 

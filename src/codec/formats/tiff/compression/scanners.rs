@@ -1,7 +1,7 @@
 //! Two run-length codes of the 1980s: NeXT's for 2-bit samples, and ThunderScan's for 4-bit ones.
 
-use super::{Stream, by_rows};
 use crate::codec::common::{Input, Unpack};
+use crate::codec::formats::tiff::stream::{Stream, by_rows};
 use crate::codec::{Error, Result};
 
 /// Packs samples of `BITS` bits into a row, and drops those that are too many.

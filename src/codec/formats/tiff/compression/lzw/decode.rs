@@ -4,7 +4,7 @@
 
 use super::{CLEAR, CODES, END};
 use crate::codec::common::{Input, Unpack};
-use crate::codec::formats::tiff::compression::Stream;
+use crate::codec::formats::tiff::stream::Stream;
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
 

@@ -1,20 +1,22 @@
-//! WebP: lossy, lossless and animated in, lossless out.
+//! WebP: lossy, lossless and animated.
+
+mod encode;
+mod vp8;
 
 use std::io::Cursor;
 use std::sync::Arc;
 
-use image_webp::{ColorType, DecodingError, WebPDecoder, WebPEncoder};
+use image_webp::{DecodingError, WebPDecoder};
 
+use self::encode::{ALPHA_FLAG, MAX_SIDE};
 use crate::codec::common::Fields;
-use crate::codec::common::write::rgb_or_rgba;
 use crate::codec::limits::{MAX_METADATA_BYTES, check_frames, check_unchanged};
 use crate::codec::{
-    Animation, Codec, Encoded, Error, Info, ReadOptions, Report, Result, Source, Timeline,
-    WriteOptions, exif,
+    Animation, Codec, Encoded, Error, Info, Metadata, ReadOptions, Report, Result, Source,
+    Timeline, WriteOptions, exif,
 };
+use crate::pixels::colour::{Model, Profile};
 use crate::pixels::{Image, Rect, Rgba, View, ViewMut, blend, memory, rows};
-
-const MAX_SIDE: usize = 16384;
 
 /// What the crate may allocate for each pixel, besides its output.
 const WORKING_BYTES: u64 = 7;
@@ -116,7 +118,6 @@ fn frames(file: &[u8]) -> Result<(Vec<Frame>, u32)> {
 impl Frame {
     /// Decodes the frame's chunks by wrapping them up as a still picture.
     fn decode(&self, file: &[u8]) -> Result<Image> {
-        const ALPHA_FLAG: u8 = 0x10;
         let body = &file[self.chunks.clone()];
         let mut still = memory::with_capacity(body.len() + 30)?;
         still.extend(
@@ -186,10 +187,12 @@ impl Codec for Webp {
         }
         // An SVG's pictures are only described here, and are decoded by its renderer.
         check_lossy_size(source.all()?, width, height)?;
-        let orientation =
-            decoder.exif_metadata().ok().flatten().and_then(|block| exif::orientation(&block));
+        let exif = decoder.exif_metadata().ok().flatten();
+        let icc = decoder.icc_profile().ok().flatten();
         Ok(Info {
-            orientation,
+            orientation: exif.as_deref().and_then(exif::orientation),
+            profile: icc.and_then(|icc| Profile::icc(&icc, Model::Rgb)),
+            metadata: Metadata { exif, ..Metadata::default() },
             ..Info::new(
                 width as usize,
                 height as usize,
@@ -230,19 +233,7 @@ impl Codec for Webp {
     }
 
     fn encode(&self, picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
-        let (width, height) = (picture.width(), picture.height());
-        if picture.is_empty() || width.max(height) > MAX_SIDE {
-            return Err(Error::request(format_args!(
-                "each side must be from 1 to {MAX_SIDE} pixels, not {width}x{height}"
-            )));
-        }
-        let (samples, channels) = rgb_or_rgba(picture, options)?;
-        let colour = if channels == 4 { ColorType::Rgba8 } else { ColorType::Rgb8 };
-        memory::ensure_available((width * height) as u64 * 16)?;
-        let mut bytes = Vec::new();
-        WebPEncoder::new(&mut bytes)
-            .encode(&samples, width as u32, height as u32, colour)
-            .map_err(Error::request)?;
-        Ok(Encoded { bytes, report: Report::sized(width, height) })
+        let report = Report::sized(picture.width(), picture.height());
+        Ok(Encoded { bytes: encode::encode(picture, options)?, report })
     }
 }

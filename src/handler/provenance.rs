@@ -1,0 +1,92 @@
+//! What a photo remembers of its file so that saving can keep it: Exif, and the colour profile.
+//!
+//! These are not in the metadata dictionary, where a script that never asked would meet them.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::options::Keep;
+use crate::codec::exif::Exif;
+use crate::codec::options::ColourSpace;
+use crate::codec::{Plan, WriteOptions};
+use crate::host::{Interp, Photo, Result, Watch};
+use crate::pixels::colour::Profile;
+use crate::pixels::{Orientation, View};
+
+#[derive(Clone, Default)]
+pub struct Provenance {
+    exif: Option<Exif>,
+    /// The profile, if the pixels are as the file stored them.
+    profile: Option<Profile>,
+}
+
+impl Provenance {
+    pub fn of(Plan { format, options, info, .. }: &Plan) -> Self {
+        let is_stored = options.colour_space == ColourSpace::Stored;
+        let mut exif = info.metadata.exif.as_deref().and_then(Exif::parse);
+        let still_to_turn = match info.orientation.filter(|_| !options.orient) {
+            // A TIFF comes mirrored as its orientation says, but not transposed.
+            Some(turn) if format.name == "tiff" => {
+                Orientation { transpose: false, ..turn }.then(turn)
+            }
+            turn => turn.unwrap_or_default(),
+        };
+        if exif.is_some() || still_to_turn != Orientation::NONE {
+            exif.get_or_insert_default().set_orientation(still_to_turn);
+        }
+        if let Some(exif) = exif.as_mut().filter(|_| !is_stored && info.profile.is_some()) {
+            exif.set_srgb();
+        }
+        Self { exif, profile: info.profile.clone().filter(|_| is_stored && !options.mapped) }
+    }
+
+    pub fn of_photo(interp: &Interp, photo: &Photo<'_>) -> Self {
+        let store = interp.state::<Store>();
+        let photos = store.0.borrow();
+        photos.get(&photo.id()).map(|(known, _)| known.clone()).unwrap_or_default()
+    }
+
+    /// For a picture that a script has turned, which is then the way up that the script wants.
+    pub fn upright(mut self) -> Self {
+        self.exif.iter_mut().for_each(|exif| exif.set_orientation(Orientation::NONE));
+        self
+    }
+
+    /// Replaces what `photo` remembers.
+    pub fn give_to(self, interp: &Interp, photo: &Photo<'_>) -> Result<()> {
+        let (store, id) = (interp.state::<Store>(), photo.id());
+        let old = store.0.borrow_mut().remove(&id);
+        drop(old);
+        if self.exif.is_some() || self.profile.is_some() {
+            let weak = Rc::downgrade(&store);
+            let watch = photo.watch(move || {
+                let entry = weak.upgrade().and_then(|store| store.0.borrow_mut().remove(&id));
+                drop(entry);
+            })?;
+            store.0.borrow_mut().insert(id, (self, watch));
+        }
+        Ok(())
+    }
+}
+
+/// By [`Photo::id`].
+#[derive(Default)]
+struct Store(RefCell<HashMap<usize, (Provenance, Watch)>>);
+
+/// Adds what is to be kept to the options. A writer knows its photo only by where the pixels lie.
+pub fn apply(interp: &Interp, pixels: View<'_>, keep: Keep, options: &mut WriteOptions) {
+    let Some(first) = pixels.span().first().map(std::ptr::from_ref) else { return };
+    let holds = |photo: Photo<'_>| photo.pixels().span().as_ptr_range().contains(&first);
+    let store = interp.state::<Store>();
+    let photos = store.0.borrow();
+    let found = photos.values().find(|(_, watch)| watch.photo(interp).is_some_and(holds));
+    let Some((Provenance { exif, profile }, _)) = found else { return };
+    options.icc = profile.as_ref().filter(|_| keep.profile).and_then(Profile::to_rgb_icc);
+    if let Some(mut exif) = exif.clone().filter(|_| keep.exif || keep.location) {
+        if !keep.location {
+            exif.drop_location();
+        }
+        options.exif = Some(exif.to_block());
+    }
+}
