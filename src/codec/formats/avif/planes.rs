@@ -1,7 +1,7 @@
 //! One AV1 frame: decoding it, and turning its planes into RGBA.
 
 use rusty_av1d::pixel::YUVRange;
-use rusty_av1d::{Decoder, Picture, PixelLayout, PlanarImageComponent, Rav1dError, Settings};
+use rusty_av1d::{Decoder, Picture, PixelLayout, PlanarImageComponent, Rav1dError};
 
 use crate::codec::{Error, Kind, Result};
 use crate::pixels::{ViewMut, memory};
@@ -63,7 +63,7 @@ impl Frame {
         }
         let most_pixels = (width as u64 + 64).saturating_mul(height as u64 + 64);
         memory::ensure_available(most_pixels.saturating_mul(WORKING_BYTES))?;
-        let mut settings = Settings::new();
+        let mut settings = crate::quiet_av1::settings();
         // A panic on one of the decoder's own threads would leave this one waiting for ever.
         settings.set_n_threads(1);
         settings.set_max_frame_delay(1);
