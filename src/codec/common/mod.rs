@@ -1,6 +1,7 @@
 //! What the formats that we parse by hand share.
 
 pub mod colours;
+pub mod confine;
 pub mod deep;
 pub mod fax;
 mod fields;

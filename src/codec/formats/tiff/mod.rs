@@ -17,6 +17,8 @@ mod stream;
 mod tags;
 mod ycbcr;
 
+pub use levels::from_lab;
+
 use directory::{Directory, Header};
 use page::Page;
 
