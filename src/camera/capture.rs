@@ -51,6 +51,8 @@ struct State {
     /// No more frames will come.
     ended: bool,
     lost: bool,
+    /// Why the last capture was lost.
+    failure: Option<Arc<io::Error>>,
 }
 
 /// Where a camera's frames arrive. It outlives each [`Capture`], and so does the last picture.
@@ -75,6 +77,11 @@ impl Feed {
     /// Whether the device failed, which ended the capture.
     pub fn is_lost(&self) -> bool {
         self.0.lock().lost
+    }
+
+    /// What ended the last capture, if the device did. It is kept until the next one starts.
+    pub fn failure(&self) -> Option<Arc<io::Error>> {
+        self.0.lock().failure.clone()
     }
 
     /// Says how pictures will be asked for, so that the decoding thread can turn them.
@@ -130,13 +137,17 @@ pub struct Capture {
 impl Capture {
     /// `notify` is called, from another thread, after each new picture and if the device is lost.
     pub fn start(stream: Box<dyn Stream>, feed: &Feed, notify: &Notify) -> io::Result<Self> {
-        feed.0.lock().ended = false;
+        feed.0.update(|state| (state.ended, state.failure) = (false, None));
         let mut capture = Self { feed: feed.clone(), threads: Vec::new() };
         capture.spawn("camera decoder", notify, |feed, notify| feed.decode_frames(notify))?;
         capture.spawn("camera", notify, |feed, notify| {
             let outcome = catch_unwind(AssertUnwindSafe(|| feed.take_frames(stream)));
-            if !matches!(outcome, Ok(Ok(()))) {
-                feed.0.update(|state| (state.ended, state.lost) = (true, true));
+            let outcome = outcome.unwrap_or_else(|_| Err(io::Error::other("internal error")));
+            if let Err(cause) = outcome {
+                let failure = Some(Arc::new(cause));
+                feed.0.update(|state| {
+                    (state.ended, state.lost, state.failure) = (true, true, failure)
+                });
                 notify();
             }
         })?;

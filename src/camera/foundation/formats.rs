@@ -39,6 +39,11 @@ pub fn layout(media: &IMFMediaType) -> Option<Layout> {
     let matrix = match number(&MF_MT_YUV_MATRIX).map(MFVideoTransferMatrix) {
         Some(matrix) if matrix == MFVideoTransferMatrix_BT709 => Matrix::Bt709,
         Some(matrix) if matrix == MFVideoTransferMatrix_BT2020_10 => Matrix::Bt2020,
+        Some(matrix) if matrix == MFVideoTransferMatrix_BT2020_12 => Matrix::Bt2020,
+        Some(matrix) if matrix == MFVideoTransferMatrix_SMPTE240M => Matrix::Bt709,
+        Some(matrix) if matrix == MFVideoTransferMatrix_BT601 => Matrix::Bt601,
+        // An unknown matrix is that of standard or of high definition, by the frame's height.
+        _ if format.height > 576 => Matrix::Bt709,
         _ => Matrix::Bt601,
     };
     let full_range = number(&MF_MT_VIDEO_NOMINAL_RANGE) == Some(MFNominalRange_0_255.0);

@@ -3,6 +3,7 @@
 mod api;
 mod controls;
 mod formats;
+mod presence;
 mod reader;
 
 use std::path::PathBuf;
@@ -35,6 +36,7 @@ fn listing(camera: &IMFActivate) -> Option<Listing> {
 }
 
 pub fn list() -> Vec<Listing> {
+    presence::listen();
     in_apartment(|api| Ok(api.cameras()?.iter().filter_map(listing).collect())).unwrap_or_default()
 }
 
@@ -72,6 +74,7 @@ impl Origin {
 
 /// Opens a camera by its symbolic link, or the video file that `media:PATH` names.
 pub fn open(name: &str) -> io::Result<Box<dyn Device>> {
+    presence::listen();
     let origin = match name.strip_prefix("media:") {
         Some(path) if fs::metadata(path)?.is_file() => Origin::File(std::path::absolute(path)?),
         Some(_) => return Err(io::Error::other("not a regular file")),
@@ -112,6 +115,11 @@ impl Device for Camera {
     }
 
     fn start(&self, format: usize) -> Result<Box<dyn Stream>, StartError> {
+        // First, so that a camera that goes while it is starting is not missed.
+        let plug = match &self.origin {
+            Origin::SymbolicLink(link) => Some(presence::Plug::new(link)),
+            Origin::File(_) => None,
+        };
         let started = in_apartment(|api| {
             let reader = Reader::new(api, self.origin.source(api)?)?;
             let layout = match reader.select(self.type_indices[format], self.formats[format]) {
@@ -120,7 +128,11 @@ impl Device for Camera {
             };
             Ok(Ok(reader.start(layout, matches!(self.origin, Origin::File(_)))?))
         });
-        started.map_err(StartError::Streaming)?
+        let stream = started.map_err(StartError::Streaming)??;
+        Ok(match plug {
+            Some(plug) => plug.guard(stream),
+            None => stream,
+        })
     }
 
     fn controls(&self) -> Vec<Control> {

@@ -152,8 +152,11 @@ impl Streaming {
         };
         self.asked = false;
         answer.status.ok()?;
-        if answer.has(MF_SOURCE_READERF_ERROR) || answer.has(MF_SOURCE_READERF_ENDOFSTREAM) {
-            return Err(io::ErrorKind::UnexpectedEof.into());
+        if answer.has(MF_SOURCE_READERF_ERROR) {
+            return Err(io::Error::other("the source failed"));
+        }
+        if answer.has(MF_SOURCE_READERF_ENDOFSTREAM) {
+            return Err(io::Error::other("the stream has ended"));
         }
         if answer.has(MF_SOURCE_READERF_CURRENTMEDIATYPECHANGED) {
             self.layout = reader.current_layout(self.layout.format)?;

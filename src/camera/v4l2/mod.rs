@@ -18,7 +18,10 @@ pub fn list() -> Vec<Listing> {
     let mut numbers: Vec<u32> =
         fs::read_dir("/dev").into_iter().flatten().flatten().filter_map(number).collect();
     numbers.sort_unstable();
-    let listing = |name: String| Some(Listing { label: Node::open(&name).ok()?.card, name });
+    let listing = |name: String| {
+        let node = Node::open(&name).ok().filter(|node| !node.needs_pipeline)?;
+        Some(Listing { label: node.card, name })
+    };
     numbers.iter().filter_map(|number| listing(format!("/dev/video{number}"))).collect()
 }
 

@@ -15,6 +15,7 @@ pub struct Node {
     file: File,
     /// Which of the two buffer types for capture it uses.
     pub kind: u32,
+    pub needs_pipeline: bool,
     pub card: String,
 }
 
@@ -31,11 +32,13 @@ impl Node {
         }
         let flags = libc::O_NONBLOCK | libc::O_NOCTTY;
         let file = File::options().read(true).write(true).custom_flags(flags).open(path)?;
-        let node = Self { file, kind: 0, card: String::new() };
+        let node = Self { file, kind: 0, needs_pipeline: false, card: String::new() };
         let about = node.call(VIDIOC_QUERYCAP, Default::default()).map_err(|_| not_a_camera())?;
         // The other field also counts the device's other nodes, such as the one for metadata.
         let own = about.capabilities & V4L2_CAP_DEVICE_CAPS != 0;
         let has = |flags| (if own { about.device_caps } else { about.capabilities }) & flags != 0;
+        // Such a node is one end of an image processor, and sends nothing until a pipeline is set up.
+        let needs_pipeline = has(V4L2_CAP_IO_MC);
         if !has(V4L2_CAP_STREAMING) || has(V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE) {
             return Err(not_a_camera());
         }
@@ -44,7 +47,7 @@ impl Node {
             (_, true) => V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE,
             _ => return Err(not_a_camera()),
         };
-        Ok(Self { kind, card: text(&about.card), ..node })
+        Ok(Self { kind, needs_pipeline, card: text(&about.card), ..node })
     }
 
     fn is_multiplanar(&self) -> bool {

@@ -1,8 +1,8 @@
 //! Capturing through buffers that the driver fills and we map.
 
-use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use std::{io, thread};
 
 use super::abi::*;
 use super::node::{Mapping, Node};
@@ -11,23 +11,40 @@ use crate::camera::{Frame, Layout, Stream};
 /// Enough for the driver to carry on while our thread waits for a processor.
 const BUFFER_COUNT: u32 = 4;
 
+/// `EIO` can be a passing fault, such as a lost signal. This many in a row, a `patience` apart, are not.
+const MOST_FAULTS: u32 = 40;
+
 pub struct Streaming {
     node: Arc<Node>,
     layout: Layout,
     mappings: Vec<Mapping>,
     began: Instant,
+    faults: u32,
 }
 
 impl Streaming {
     pub fn start(node: Arc<Node>, layout: Layout) -> io::Result<Self> {
         let count = request_buffers(&node, BUFFER_COUNT)?;
-        let mut stream = Self { node, layout, mappings: Vec::new(), began: Instant::now() };
+        let mut stream =
+            Self { node, layout, mappings: Vec::new(), began: Instant::now(), faults: 0 };
         for index in 0..count {
             stream.mappings.push(stream.node.map(index)?);
             stream.node.buffer(VIDIOC_QBUF, index)?;
         }
         stream.node.call(VIDIOC_STREAMON, stream.node.kind)?;
         Ok(stream)
+    }
+
+    /// A driver may give up a buffer along with `EIO`, and not say which.
+    fn requeue(&self) {
+        for index in 0..self.mappings.len() as u32 {
+            let with_driver = V4L2_BUF_FLAG_QUEUED | V4L2_BUF_FLAG_DONE;
+            let state = self.node.buffer(VIDIOC_QUERYBUF, index);
+            if state.is_ok_and(|(buffer, _)| buffer.flags & with_driver == 0) {
+                // If this fails, so will the next request for a frame.
+                let _ = self.node.buffer(VIDIOC_QBUF, index);
+            }
+        }
     }
 }
 
@@ -60,7 +77,13 @@ impl Stream for Streaming {
         });
         match frame {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock && !failed => Ok(None),
-            other => other,
+            Err(error) if error.raw_os_error() == Some(libc::EIO) && self.faults < MOST_FAULTS => {
+                self.faults += 1;
+                self.requeue();
+                thread::park_timeout(patience);
+                Ok(None)
+            }
+            other => other.inspect(|_| self.faults = 0),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::camera::Geometry;
 use super::{Camera, Session, error};
@@ -48,6 +49,11 @@ pub fn stop(_: &Interp, camera: &Rc<Camera>, _: &[Obj]) -> Result<Obj> {
 
 pub fn state(_: &Interp, camera: &Rc<Camera>, _: &[Obj]) -> Result<Obj> {
     Ok(if camera.is_capturing() { "capture" } else { "stopped" }.into())
+}
+
+pub fn failure(interp: &Interp, camera: &Rc<Camera>, _: &[Obj]) -> Result<Obj> {
+    let worded = |cause: Arc<io::Error>| interp.system_error("error capturing", &cause).message;
+    Ok(camera.feed.failure().map(worded).unwrap_or_default().into())
 }
 
 fn describe(format: &Format) -> Obj {

@@ -31,9 +31,10 @@ use Body::{OnDevice, Plain};
 
 const TOPHOTO_USAGE: &str = "?photo? width height bpp bytes ?rotation mirrorx mirrory?";
 
-const SUBCOMMANDS: [(&str, &str, Arity, Body); 18] = [
+const SUBCOMMANDS: [(&str, &str, Arity, Body); 19] = [
     ("close", "devid", Within(1..=1), Plain(devices::close)),
     ("devices", "", Within(0..=0), Plain(devices::list)),
+    ("error", "devid", Within(1..=1), OnDevice(devices::failure)),
     ("format", "devid ?index?", Within(1..=2), OnDevice(devices::format)),
     ("greyimage", "devid ?photo?", Within(1..=2), OnDevice(pictures::grey_image)),
     ("image", "devid ?photo?", Within(1..=2), OnDevice(pictures::image)),
