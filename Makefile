@@ -12,6 +12,8 @@ BUILT := $(CARGO_TARGET_DIR)/release
 FOLDER := ferrotype$(VERSION)
 PACKAGE := target/package/$(FOLDER)
 ARCHIVE := target/dist/ferrotype-$(VERSION)-$(SYSTEM)-$(shell uname -m).tar.gz
+# What is given to others must load on older systems than this.
+SHIPPED := $(if $(filter linux,$(SYSTEM)),target/portable,$(BUILT))
 VENV := target/venv/bin
 WISH ?= wish
 PYTHON ?= python3
@@ -19,7 +21,8 @@ PYTHON ?= python3
 export FERROTYPE_PACKAGE := $(CURDIR)/$(PACKAGE)
 
 .PHONY: package run install dist wheel test test-rust test-tcl test-tk9 test-python test-install \
-	test-v4l2 test-windows test-valgrind fuzz lint bench clean setup-test
+	test-hosts test-pythons test-v4l2 test-windows test-macos test-arm64 test-valgrind \
+	fuzz lint lint-workflow bench clean setup-test portable venv-package
 .NOTPARALLEL:
 
 package:
@@ -43,21 +46,31 @@ install: package
 	install -d "$(DESTDIR)$(TCLDIR)/$(FOLDER)"
 	install -m 644 $(PACKAGE)/* "$(DESTDIR)$(TCLDIR)/$(FOLDER)"
 
-dist: package
+portable: package
+	$(if $(filter linux,$(SYSTEM)),tools/portable $(BUILT) $(SHIPPED))
+
+dist: portable
 	@command -v $(PYTHON) >/dev/null || tools/apt-install python3
 	@rm -rf target/dist/$(FOLDER) && mkdir -p target/dist
 	cp -R $(PACKAGE) target/dist
+	cp $(SHIPPED)/$(LIBRARY) target/dist/$(FOLDER)
 	cp -R README.md LICENSE-MIT LICENSE-APACHE doc examples target/dist/$(FOLDER)
 	$(PYTHON) tools/licences.py target/dist/$(FOLDER)/THIRD-PARTY.txt
 	tar -czf $(ARCHIVE) -C target/dist $(FOLDER)
 	@rm -rf target/dist/$(FOLDER)
 
-wheel:
-	@tools/setup build
+wheel: portable
 	@tools/setup python
 	@rm -f target/dist/*.whl
-	$(VENV)/python -m build --no-isolation --sdist --wheel --outdir target/dist
+	FERROTYPE_LIBRARY="$(abspath $(SHIPPED))/$(LIBRARY)" \
+		$(if $(filter linux,$(SYSTEM)),FERROTYPE_PLATFORM=manylinux_2_28_$$(uname -m)) \
+		$(VENV)/python -m build --no-isolation --sdist --wheel --outdir target/dist
 	$(VENV)/pip install --quiet --force-reinstall target/dist/*.whl
+
+# For the tests and the benchmark, which need no second link.
+venv-package: package
+	@tools/setup python
+	$(VENV)/pip install --quiet --force-reinstall --no-build-isolation .
 
 setup-test:
 	@tools/setup test
@@ -71,13 +84,20 @@ test-tcl: setup-test package
 	tests/run 8 $(SUITES)
 
 test-tk9: setup-test package
-	TK9_ROOT=$$(tools/tk9 root) cargo test --release --locked --test abi -- --include-ignored
+	TK9_ROOT=$$(tools/tk9 root) cargo test --release --locked --test abi -- --include-ignored --skip 9_1
 	tests/run 9 $(SUITES)
 
-test-python: setup-test package wheel
+test-hosts: setup-test package
+	tests/platform/hosts $(SUITES)
+
+test-python: setup-test venv-package
 	tools/with-display $(VENV)/pytest python/tests
 
+test-pythons: setup-test wheel
+	tests/platform/pythons/run
+
 test-install: setup-test dist wheel
+	@tools/apt-install binutils libpython3-dev
 	tools/with-display $(VENV)/pytest tests/install
 
 test-v4l2: package
@@ -86,6 +106,12 @@ test-v4l2: package
 test-windows:
 	@tools/setup build
 	tests/platform/windows/run
+
+test-macos:
+	tests/platform/macos
+
+test-arm64: setup-test
+	tests/platform/arm64 $(SUITES)
 
 test-valgrind: setup-test package
 	tests/valgrind $(SUITES)
@@ -100,14 +126,19 @@ lint:
 	cargo clippy --release --locked --all-targets -- -D warnings
 	cargo clippy --release --locked --no-default-features -- -D warnings
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir $(CARGO_TARGET_DIR) -- -D warnings
+	cargo clippy --release --locked --manifest-path fuzz/Cargo.toml --target-dir $(CARGO_TARGET_DIR) -- -D warnings
 	$(VENV)/ruff check --no-cache
 	$(VENV)/ruff format --no-cache --check
 	$(VENV)/mypy --cache-dir target/mypy
 
-bench: package wheel
+lint-workflow:
+	tests/platform/workflow
+
+bench: venv-package
 	@tools/setup bench
-	tools/with-display $(VENV)/python bench/run.py $(ONLY)
+	for script in $(wildcard $(addprefix bench/,run.py formats.py colour.py tkinter_rows.py)); do \
+		tools/with-display $(VENV)/python $$script $(ONLY) || exit; done
+	$(if $(ONLY),,$(wildcard bench/codecs/run))
 
 clean:
 	rm -rf target

@@ -13,6 +13,9 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
 def build_library(root: Path) -> Path:
+    # `make wheel` has linked one for older systems.
+    if prebuilt := os.environ.get("FERROTYPE_LIBRARY"):
+        return Path(prebuilt)
     if shutil.which("cargo") is None:
         raise RuntimeError("building Ferrotype from source needs Rust: cargo was not found")
     command = [
@@ -29,8 +32,21 @@ def build_library(root: Path) -> Path:
     return next(file for file in files if file.suffix in {".so", ".dylib", ".dll"})
 
 
+def macos_platform(rust_target: str, oldest: str | None) -> str:
+    """What the library runs on, which is not what this Python was built for."""
+    processor = "arm64" if rust_target.startswith("aarch64") else "x86_64"
+    major, minor = (*map(int, (oldest or "0").split(".")), 0)[:2]
+    major, minor = max((major, minor), (11, 0) if processor == "arm64" else (10, 12))
+    # From macOS 11 on, pip accepts no minor version but 0.
+    return f"macosx-{major}.{0 if major >= 11 else minor}-{processor}"
+
+
 def platform_tag() -> str:
     platform = os.environ.get("_PYTHON_HOST_PLATFORM") or sysconfig.get_platform()
+    if platform.startswith("macosx"):
+        host = subprocess.check_output(["rustc", "--print", "host-tuple"], text=True)
+        platform = macos_platform(host, os.environ.get("MACOSX_DEPLOYMENT_TARGET"))
+    platform = os.environ.get("FERROTYPE_PLATFORM", platform)
     return platform.replace("-", "_").replace(".", "_")
 
 

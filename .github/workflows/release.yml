@@ -1,4 +1,4 @@
-# Builds the Tcl archive and the wheel for each system, and keeps them as artifacts.
+# Builds the Tcl archive and the wheel for each system, tries them, and keeps them as artifacts.
 name: release
 
 on:
@@ -14,36 +14,48 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        include:
-          # An old system, so that the library asks for an old C library.
-          - os: ubuntu-22.04
-          - os: windows-latest
-          - os: macos-latest
-            platform: macosx-11.0-arm64
+        os: [ubuntu-24.04, ubuntu-24.04-arm, windows-latest, macos-15, macos-15-intel]
     runs-on: ${{ matrix.os }}
     defaults:
       run:
         shell: bash
-    env:
-      MACOSX_DEPLOYMENT_TARGET: "11.0"
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - run: rustup update stable
+
+      - name: Build and try, on Linux
+        if: runner.os == 'Linux'
+        run: |
+          make dist wheel
+          tools/apt-install xvfb
+          target/venv/bin/auditwheel show target/dist/*.whl
+          tools/with-display target/venv/bin/python tools/try_release.py target/dist
+
+      - if: runner.os != 'Linux'
+        uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      - run: rustup update stable
       - if: runner.os == 'Windows'
         run: choco install make
-      - run: make dist PYTHON=python
-      - if: matrix.platform
-        run: echo "_PYTHON_HOST_PLATFORM=${{ matrix.platform }}" >> "$GITHUB_ENV"
-      - run: python -m pip install build && python -m build --sdist --wheel --outdir target/dist
-      - if: runner.os == 'Linux'
+      - name: Build and try, elsewhere
+        if: runner.os != 'Linux'
         run: |
-          python -m pip install auditwheel patchelf
-          auditwheel repair --wheel-dir target/dist target/dist/*-linux_*.whl
-          rm target/dist/*-linux_*.whl
+          make dist PYTHON=python
+          python -m pip install build
+          python -m build --sdist --wheel --outdir target/dist
+          python tools/try_release.py target/dist
+
+      - name: Try the source archive
+        if: matrix.os == 'ubuntu-24.04'
+        run: |
+          sdist=$(find target/dist -name '*.tar.gz' ! -name '*-linux-*')
+          target/venv/bin/pip install --force-reinstall "$sdist"
+          target/venv/bin/python -m ferrotype info doc/viewer.png
+
       - uses: actions/upload-artifact@v4
         with:
           name: ferrotype-${{ matrix.os }}
-          path: target/dist/*
+          path: |
+            target/dist/*.whl
+            target/dist/*-*-*.tar.gz
+            ${{ matrix.os == 'ubuntu-24.04' && 'target/dist/*.tar.gz' || '' }}

@@ -6,18 +6,42 @@ cache=${FERROTYPE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ferrotype}
 mkdir -p "$cache"
 
 # once NAME: has the function make_NAME fill the empty folder $cache/NAME, unless it did before.
-once() {
+once() (
+    exec 9>"$cache/$1.lock"
+    flock 9
     [ ! -e "$cache/$1/.complete" ] || return 0
     echo "Preparing $cache/$1" >&2
     rm -rf "${cache:?}/$1"
     mkdir "$cache/$1"
     # Not in an "if" or "||", where the shell would ignore "set -e".
     set +e
-    (set -e && cd "$cache/$1" && "make_$1") >"$cache/$1.log" 2>&1
+    (set -e && cd "$cache/$1" && "make_$1") 9>&- >"$cache/$1.log" 2>&1
     status=$?
     set -e
     [ $status = 0 ] || { tail -n 30 "$cache/$1.log" >&2; exit 1; }
     touch "$cache/$1/.complete"
+)
+
+# Makes the folder "env", with these packages of conda-forge.
+conda_env() {
+    command -v micromamba >/dev/null || { echo "This needs micromamba on the PATH." >&2; exit 1; }
+    micromamba create --quiet --yes --prefix "$PWD/env" --override-channels -c conda-forge "$@"
+}
+
+# A Rust with the standard libraries of other systems.
+make_cross() {
+    set -- aarch64-apple-darwin x86_64-apple-darwin aarch64-unknown-linux-gnu
+    # Its dependencies are a C compiler, which is not needed.
+    # shellcheck disable=SC2046
+    conda_env --no-deps rust=1.94.0 $(printf 'rust-std-%s=1.94.0 ' "$(uname -m)-unknown-linux-gnu" "$@")
+}
+
+# Builds with that Rust, and links with Zig.
+cross_build() {
+    once cross
+    rust=$cache/cross/env/bin
+    RUSTC=$rust/rustc CARGO=$rust/cargo PATH=$rust:$PATH tools/with-zig \
+        cargo-zigbuild zigbuild --release --locked --target-dir target/cross "$@"
 }
 
 # Gives own_apt fresh package lists in the current folder, so the machine's own stay as they are.
