@@ -15,6 +15,8 @@ pub mod host;
 
 pub mod handler;
 
+mod photo;
+
 pub mod command;
 
 mod package;

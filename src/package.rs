@@ -6,10 +6,10 @@
 use std::ffi::c_int;
 
 use crate::codec::Format;
-use crate::command;
-use crate::handler::{Profile, Settings, registry};
+use crate::handler::{Profile, Settings, install, registry};
 use crate::host::sys::types;
 use crate::host::{Command, Error, Interp, Obj, Result, Tk, entry_point, is_tcl9, wrong_args};
+use crate::{command, photo};
 
 include!("package_list.rs");
 
@@ -34,14 +34,14 @@ fn enable(tk: Tk<'_>, name: &str) -> Result<&'static Format> {
             &["FERROTYPE", "UNSUPPORTED"],
         )
     };
-    Format::named(name).ok_or_else(missing).inspect(|format| registry::enable(tk, format))
+    Format::named(name).ok_or_else(missing).inspect(|format| install::format(tk, format))
 }
 
 /// Switches on what `img::PART` stands for, and provides the packages that it brings along.
 fn load_part(tk: Tk<'_>, settings: &Settings, part: &str) -> Result<()> {
     match part {
         "base" => {}
-        "window" => registry::enable_window(tk),
+        "window" => install::window(tk),
         "pixmap" => command::pixmap::install(tk)?,
         _ => {
             let format = enable(tk, part)?;
@@ -72,6 +72,7 @@ fn load_part(tk: Tk<'_>, settings: &Settings, part: &str) -> Result<()> {
 
 fn load_img(interp: &Interp, package: &str, version: &str) -> Result<()> {
     let tk = Tk::require(interp)?;
+    photo::install(tk)?;
     let settings = Settings::of(interp);
     let asked = if version.starts_with("1.") { Profile::Img1 } else { Profile::Img2 };
     // A format that Img never had says nothing about which Img a script was written for.
@@ -100,13 +101,17 @@ fn load_ferrotype(interp: &Interp) -> Result<()> {
     const HOOK: &str = "::ferrotype::attach";
     Settings::of(interp).extras.set(true);
     command::ferrotype::install(interp);
-    if let Some(tk) = Tk::present(interp) {
-        registry::enable_extras(tk);
-        return Ok(());
+    fn attach(tk: Tk<'_>) -> Result<()> {
+        install::extras(tk);
+        photo::install(tk)
+    }
+    if let Some(tk) = Tk::find(interp)? {
+        return attach(tk);
     }
     // Loading Tk would open a window, so wait for it. It sets this variable once it is ready.
     Command::create(interp, HOOK, |interp, _| {
-        Tk::present(interp).into_iter().for_each(registry::enable_extras);
+        // An error here would keep Tk from starting. Our commands report it when they are used.
+        let _ = Tk::present(interp).map(attach);
         Ok(Obj::empty())
     });
     interp.call(&["trace", "add", "variable", "::tk_library", "write", HOOK]).map(drop)

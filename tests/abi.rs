@@ -32,19 +32,39 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
     for (table, slot) in
         tables.iter().flat_map(|(table, slots)| slots.iter().map(move |slot| (table, slot)))
     {
-        let name = if version9 { slot.name.into() } else { slot.name.replace("Model", "Master") };
+        let name = match slot.name.strip_prefix('X') {
+            _ if version9 => slot.name.into(),
+            Some(region_function) => format!("Tk{region_function}"),
+            None => slot.name.replace("Model", "Master"),
+        };
+        let field = name[..1].to_lowercase() + &name[1..];
         let number = if version9 { slot.v9 } else { slot.v8 };
-        facts
-            .extend(number.map(|number| {
-                (format!("offsetof({table}, t{})", &name[1..]), slot_offset(number))
-            }));
+        facts.extend(
+            number.map(|number| (format!("offsetof({table}, {field})"), slot_offset(number))),
+        );
     }
     facts.extend(fields!("TkStubs", StubTable: "magic" magic, "hooks" hooks));
-    facts.extend(fields!("TkStubHooks", TkHooks: "tkIntStubs" internal));
+    facts.extend(
+        fields!("TkStubHooks", TkHooks: "tkIntStubs" internal, "tkIntPlatStubs" internal_platform),
+    );
     facts.extend(fields!("Interp", types::Interp: "stubTable" stubs));
     facts.extend(fields!("Tcl_Obj", ObjHead<Size>: "refCount" ref_count, "bytes" bytes, "length" length, "typePtr" kind));
     facts.extend(fields!("Tcl_Event", Event: "proc" run, "nextPtr" next));
-    facts.extend(fields!("Tk_FakeWin", Window: "display" display, "window" id));
+    facts.extend(fields!("Tk_FakeWin", Window: "display" display, "screenNum" screen, "visual" visual, "depth" depth, "window" id, "atts.colormap" colour_map));
+    facts.extend(fields!("Visual", Visual: "class" class));
+    facts.extend(fields!("XRectangle", Rectangle: "x" x, "y" y, "width" width, "height" height));
+    facts.extend(fields!("XShmSegmentInfo", x11::SegmentInfo: "shmid" system_id, "shmaddr" address, "readOnly" read_only));
+    facts.extend(fields!("PhotoModel", PhotoModel8: "palette" palette, "gamma" gamma));
+    facts.push((
+        "offsetof(PhotoModel, format)".into(),
+        offset_of!(PhotoModel8, values) + 2 * size_of::<usize>(),
+    ));
+    facts.push(("sizeof(XImage)".into(), size_of::<x11::Image>()));
+    if version9 {
+        facts.extend(
+            fields!("Tcl_CmdInfo", CommandInfo: "objProc2" procedure2, "objClientData2" data2),
+        );
+    }
     facts.extend(fields!("XColor", Colour: "pixel" pixel, "red" red, "green" green, "blue" blue));
     facts.extend(fields!("Tk_PhotoImageBlock", Block:
         "pixelPtr" pixels, "width" width, "height" height, "pitch" pitch, "pixelSize" pixel_size, "offset" offset));
@@ -67,9 +87,11 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
         fields!("Tk_ImageType", ImageType: "name" name, "createProc" create, "getProc" get,
         "displayProc" display, "freeProc" free, "deleteProc" delete, "postscriptProc" postscript),
     );
-    facts.extend(fields!("REGION", x11::Region: "size" size, "numRects" count, "rects" boxes, "extents" extents));
-    facts.extend(fields!("BOX", x11::RegionBox: "x1" x1, "x2" x2, "y1" y1, "y2" y2));
-    facts.extend(fields!("XImage", x11::Image: "data" data, "byte_order" byte_order, "depth" depth, "bytes_per_line" bytes_per_line, "bits_per_pixel" bits_per_pixel, "red_mask" masks));
+    facts.extend(
+        fields!("REGION", Region: "size" size, "numRects" count, "rects" boxes, "extents" extents),
+    );
+    facts.extend(fields!("BOX", RegionBox: "x1" x1, "x2" x2, "y1" y1, "y2" y2));
+    facts.extend(fields!("XImage", x11::Image: "data" data, "byte_order" byte_order, "depth" depth, "bytes_per_line" bytes_per_line, "bits_per_pixel" bits_per_pixel, "red_mask" masks, "obdata" segment));
     let model =
         if version9 { "offsetof(PhotoModel, tkModel)" } else { "offsetof(PhotoModel, tkMaster)" };
     let numbers = [
@@ -90,7 +112,10 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
         ("TCL_READABLE", READABLE),
         ("TCL_WRITABLE", WRITABLE),
         ("TCL_STDOUT", STDOUT),
-        ("TK_PHOTO_COMPOSITE_OVERLAY", COMPOSITE_OVERLAY),
+        ("TrueColor", TRUE_COLOR),
+        ("PictOpSrc", x11::PICT_OP_SRC),
+        ("PictOpOver", x11::PICT_OP_OVER),
+        ("PictStandardARGB32", x11::PICT_STANDARD_ARGB32),
         ("TK_PHOTO_COMPOSITE_SET", COMPOSITE_SET),
         ("COLOR_IMAGE", COLOR_IMAGE),
         ("COMPLEX_ALPHA", COMPLEX_ALPHA),
@@ -104,7 +129,13 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
 /// What the compiler says against `facts`; empty if they all hold.
 fn objections(headers: &str, format_struct: &str, facts: &[(String, usize)]) -> String {
     let mut source = format!("#define FORMAT {format_struct}\n");
-    for header in ["stddef.h", "tclInt.h", "tkImgPhoto.h"] {
+    for header in [
+        "stddef.h",
+        "tclInt.h",
+        "tkImgPhoto.h",
+        "X11/extensions/XShm.h",
+        "X11/extensions/Xrender.h",
+    ] {
         writeln!(source, "#include <{header}>").unwrap();
     }
     source
@@ -136,6 +167,13 @@ fn agrees_with_the_headers_of_8_6() {
 #[ignore = "needs Tk 9's headers: make test-tk9"]
 fn agrees_with_the_headers_of_9() {
     let headers = std::env::var("TK9_ROOT").unwrap() + "/usr/include/tcl9.0";
+    assert_eq!(objections(&headers, "Tk_PhotoImageFormatVersion3", &facts::<isize>(true)), "");
+}
+
+#[test]
+#[ignore = "needs Tk 9.1's headers: make test-hosts"]
+fn agrees_with_the_headers_of_9_1() {
+    let headers = std::env::var("TK91_ROOT").unwrap() + "/usr/include/tcl9.1";
     assert_eq!(objections(&headers, "Tk_PhotoImageFormatVersion3", &facts::<isize>(true)), "");
 }
 

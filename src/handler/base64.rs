@@ -1,4 +1,4 @@
-//! Base64, as Tk reads it and Img writes it.
+//! Base64, as Tk reads it and Img writes it, and the `data:` addresses of the web.
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurposeConfig};
@@ -17,11 +17,59 @@ fn engine() -> impl Engine {
     base64::engine::GeneralPurpose::new(&base64::alphabet::STANDARD, LENIENT)
 }
 
-/// Decodes as Tk does: white space is skipped, and anything else that does not belong ends the data.
+/// The text after any byte order mark and white space.
+fn content(text: &[u8]) -> &[u8] {
+    text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(text).trim_ascii()
+}
+
+pub fn is_data_uri(text: &[u8]) -> bool {
+    content(text).get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case(b"data:"))
+}
+
+/// What a `data:` address holds. Its media type is not trusted.
+pub fn from_data_uri(text: &[u8]) -> Result<Option<Vec<u8>>> {
+    let Some(comma) = memchr::memchr(b',', text) else { return Ok(None) };
+    let (header, mut rest) = (&text[..comma], &text[comma + 1..]);
+    let mut bytes = memory::with_capacity(rest.len())?;
+    while let Some(percent) = memchr::memchr(b'%', rest) {
+        bytes.extend_from_slice(&rest[..percent]);
+        let digit = |at: usize| char::from(*rest.get(percent + at)?).to_digit(16);
+        // Browsers let a lone percent sign stand, as in width='100%'.
+        let escaped = digit(1).zip(digit(2)).map(|(high, low)| (high << 4 | low) as u8);
+        bytes.push(escaped.unwrap_or(b'%'));
+        rest = &rest[percent + if escaped.is_some() { 3 } else { 1 }..];
+    }
+    bytes.extend_from_slice(rest);
+    let last = header.rsplit(|&byte| byte == b';').next().unwrap_or_default();
+    if last.trim_ascii().eq_ignore_ascii_case(b"base64") {
+        from_base64(&bytes)
+    } else {
+        Ok(Some(bytes))
+    }
+}
+
+/// Decodes either alphabet: the usual one, or that for URLs.
 pub fn from_base64(text: &[u8]) -> Result<Option<Vec<u8>>> {
+    let text = content(text);
+    // The usual alphabet soon shows itself, and then these two are only what ends the data.
+    if memchr::memchr2(b'+', b'/', text).is_some() || memchr::memchr2(b'-', b'_', text).is_none() {
+        return from_usual_alphabet(text);
+    }
+    let mut usual = memory::copied(text)?;
+    for byte in &mut usual {
+        *byte = match *byte {
+            b'-' => b'+',
+            b'_' => b'/',
+            other => other,
+        };
+    }
+    from_usual_alphabet(&usual)
+}
+
+/// Decodes as Tk does: white space is skipped, and anything else that does not belong ends the data.
+fn from_usual_alphabet(text: &[u8]) -> Result<Option<Vec<u8>>> {
     let engine = engine();
     let is_digit = |byte: u8| byte.is_ascii_alphanumeric() | (byte == b'+') | (byte == b'/');
-    let text = text.trim_ascii();
     if !text.get(..2).is_some_and(|start| start.iter().copied().all(is_digit)) {
         return Ok(None);
     }

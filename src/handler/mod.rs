@@ -1,19 +1,22 @@
-//! The bridge from Tk's photo formats to the codecs, and all that a script can see of Img.
+//! From a script's `-format` words to a codec and back, and all that a script can see of Img.
 #![forbid(unsafe_code)]
 
+pub mod ask_tk;
 pub mod base64;
 mod bridge;
-mod colour_list;
+pub mod colour_list;
+pub mod destination;
 pub mod errors;
-mod manners;
+pub mod install;
+pub mod loading;
 pub mod metadata;
 pub mod options;
 pub mod origin;
 mod output;
 pub mod provenance;
+mod quirks;
 pub mod reading;
 pub mod registry;
-mod route;
 mod settings;
 mod verbose;
 mod window;

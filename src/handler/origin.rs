@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use super::base64::from_base64;
+use super::base64::{from_base64, from_data_uri, is_data_uri};
 use super::errors::Task;
 use crate::codec::{Memo, Source};
 use crate::host::format::Input;
@@ -85,6 +85,24 @@ enum Bytes {
     InValue(Obj),
 }
 
+impl Bytes {
+    fn of(value: &Obj) -> Result<Self> {
+        let unpack = |text: &[u8]| if is_data_uri(text) { from_data_uri(text) } else { Ok(None) };
+        // An address is text, so its characters count as UTF-8 and not as bytes.
+        let unpacked = match value.is_byte_array() {
+            true => value.with_bytes(unpack)??,
+            false if is_data_uri(value.string_bytes()) => {
+                value.with_str(|text| unpack(text.as_bytes()))?
+            }
+            false => None,
+        };
+        Ok(unpacked.map_or_else(
+            || Self::InValue(value.clone()),
+            |bytes| Self::Ready(Source::owned(bytes)),
+        ))
+    }
+}
+
 /// The bytes to be read, in a form that can be kept from one of Tk's calls to the next.
 pub struct Origin {
     bytes: Bytes,
@@ -97,7 +115,7 @@ pub struct Origin {
 impl Origin {
     pub fn open(interp: &Interp, input: Input<'_>) -> Result<Self> {
         let (mut bytes, mut identity) = match input {
-            Input::Data(value) => (Bytes::InValue(value.clone()), Identity::Value(value.clone())),
+            Input::Data(value) => (Bytes::of(value)?, Identity::Value(value.clone())),
             Input::File { channel, name } => {
                 let regular =
                     |file: File| Some((file.metadata().ok().filter(Metadata::is_file)?, file));
@@ -137,6 +155,15 @@ impl Origin {
             source.memo = memo.clone();
         }
         Ok(Self { bytes, identity, memo, decoded })
+    }
+
+    /// Whether opening the file again would not give the same bytes.
+    pub fn is_pipe(input: Input<'_>) -> bool {
+        let Input::File { channel, .. } = input else { return false };
+        channel
+            .system_file()
+            .and_then(|file| file.metadata().ok())
+            .is_some_and(|facts| !facts.is_file())
     }
 
     pub fn file_name(&self) -> Option<&str> {

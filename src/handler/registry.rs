@@ -2,12 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::bridge::{Named, Sniffer};
-use super::colour_list::ColourList;
-use super::window::Window;
 use crate::codec::{FORMATS, Format};
-use crate::host::format::{Media, register};
-use crate::host::{Tk, is_tcl9};
 
 /// The name for "whatever the content is".
 pub const AUTO: &str = "auto";
@@ -52,29 +47,7 @@ pub fn first_use(name: &'static str) -> bool {
     })
 }
 
-/// Whether a format needs Tk 9's newer calling convention, the one with metadata.
-///
-/// Tk asks every old-style handler first, so to get ahead of its ppm and svg, ours are old-style.
-fn is_version3(format: &Format) -> bool {
-    is_tcl9() && !matches!(format.name, "ppm" | "svg")
-}
-
-fn add_name(tk: Tk<'_>, name: &'static str, format: &Format) {
-    if first_use(name) {
-        register::<Named>(tk, name, is_version3(format), Media::FilesAndData);
-    }
-}
-
-pub fn enable(tk: Tk<'_>, format: &'static Format) {
-    // No `-format` begins with this name, so Tk calls the handler only when there is none.
-    const SNIFFER: &str = "\u{1}ferrotype";
-    if first_use(SNIFFER) {
-        register::<Sniffer>(tk, SNIFFER, false, Media::FilesAndData);
-        if is_tcl9() {
-            register::<Sniffer>(tk, SNIFFER, true, Media::FilesAndData);
-        }
-    }
-    add_name(tk, format.name, format);
+pub(super) fn enable(format: &Format) {
     let bit = FORMATS.iter().position(|known| known.name == format.name).map_or(0, |at| 1 << at);
     REGISTRY.with_borrow_mut(|registry| registry.enabled |= bit);
 }
@@ -89,28 +62,6 @@ pub(super) fn fallback() -> &'static Format {
         .with_borrow(|registry| registry.fallback)
         .or(Format::named("ppm"))
         .expect("ppm is in the table")
-}
-
-pub fn enable_window(tk: Tk<'_>) {
-    if first_use("window") {
-        register::<Window>(tk, "window", false, Media::DataOnly);
-    }
-}
-
-/// The names and formats that go beyond Img.
-pub fn enable_extras(tk: Tk<'_>) {
-    for format in FORMATS.iter().filter(|format| !format.runs_program()) {
-        enable(tk, format);
-    }
-    for &(alias, name) in ALIASES {
-        Format::named(name).into_iter().for_each(|format| add_name(tk, alias, format));
-    }
-    if first_use(AUTO) {
-        register::<Named>(tk, AUTO, is_tcl9(), Media::FilesAndData);
-    }
-    if !is_tcl9() && first_use("default") {
-        register::<ColourList>(tk, "default", false, Media::DataOnly);
-    }
 }
 
 /// The formats that are switched on, in the order in which to ask them.
@@ -138,9 +89,17 @@ pub fn named_by(text: &str) -> Option<&'static Format> {
     begun.max_by_key(|(name, _)| name.len()).and_then(|(_, format)| Format::named(format))
 }
 
-/// The same, if Tk has been given that name.
+/// Whether Tk has been given a name that `text` begins with.
+fn is_registered(text: &str) -> bool {
+    REGISTRY.with_borrow(|registry| registry.names.iter().any(|name| begins_with(text, name)))
+}
+
+/// [`named_by`], if Tk has been given that name.
 pub(super) fn registered(text: &str) -> Option<&'static Format> {
-    let known =
-        REGISTRY.with_borrow(|registry| registry.names.iter().any(|name| begins_with(text, name)));
-    named_by(text).filter(|_| known)
+    named_by(text).filter(|_| is_registered(text))
+}
+
+/// Whether Tk has one of our codecs' handlers for this value of `-format`.
+pub fn answers_to(text: &str) -> bool {
+    is_registered(text) && (named_by(text).is_some() || begins_with(text, AUTO))
 }

@@ -1,6 +1,6 @@
 //! The `window` format: a picture of a window, named as the data.
 
-use super::errors;
+use super::{ask_tk, errors};
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
 use crate::host::{Compose, Error, Interp, Obj, Placement, Result, screen};
 
@@ -22,7 +22,9 @@ fn winfo(interp: &Interp, question: &str, path: &str) -> Result<usize> {
 
 impl Handler for Window {
     fn probe(call: Call<'_>, input: Input<'_>) -> Result<Option<(usize, usize)>> {
-        let Some(path) = path_of(input) else { return Ok(None) };
+        let Some(path) = ask_tk::is_working().then(|| path_of(input)).flatten() else {
+            return Ok(None);
+        };
         let interp = call.tk.interp;
         if winfo(interp, "exists", &path)? == 0 {
             return Err(failure(format!(

@@ -4,7 +4,8 @@ use std::ffi::c_int;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use super::sys::{self, types};
+use super::sys::tcl::{Tcl_NewStringObj, Tcl_SetObjResult};
+use super::sys::{self, sized, types};
 use super::{Error, Interp, Obj, Result};
 
 /// Runs `body`, turning a panic into an error.
@@ -47,9 +48,9 @@ pub(super) unsafe fn answer(
 /// the linker sees to this.
 #[cfg(windows)]
 fn stay_loaded() {
-    use windows::Win32::System::LibraryLoader::*;
+    use ::windows::Win32::System::LibraryLoader::*;
     let flags = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN;
-    let within = windows::core::PCWSTR(stay_loaded as *const u16);
+    let within = ::windows::core::PCWSTR(stay_loaded as *const u16);
     // SAFETY: with these flags the name is any address in the library.
     let _ = unsafe { GetModuleHandleExW(flags, within, &mut Default::default()) };
 }
@@ -70,7 +71,11 @@ pub unsafe fn entry_point(
     stay_loaded();
     // SAFETY: the caller's promise.
     unsafe {
-        if !sys::adopt(interp) {
+        if let Err(reason) = sys::adopt(interp) {
+            if let Some(reason) = reason {
+                let message = sized!(Tcl_NewStringObj(reason.as_ptr(), reason.len() as Size));
+                Tcl_SetObjResult(interp, message);
+            }
             return types::ERROR;
         }
         answer(interp, |interp| body(interp).map(|()| Obj::empty()))

@@ -1,30 +1,31 @@
-//! Safe wrappers over Tcl and Tk, and all that differs between 8.6 and 9.
+//! Safe wrappers over Tcl, Tk and the window systems, and all that differs between their versions.
 //!
 //! Nothing here but [`Wake`] may leave the thread of its interpreter, and the types say so.
 
-mod channel;
-mod command;
 mod error;
-mod event;
-pub mod format;
 mod guard;
-pub mod image_type;
-mod interp;
-mod obj;
 mod pages;
-mod photo;
 pub mod screen;
 pub mod sys;
-mod text;
+mod tcl;
 mod tk;
+#[cfg(windows)]
+mod windows;
+#[cfg(unix)]
+mod x11;
 
-pub use channel::{Channel, OwnedChannel, native_path};
-pub use command::{Command, lookup, matching_name, wrong_args};
 pub use error::{Error, Result};
-pub use event::{Hook, Timer, Wake, Waker};
 pub use guard::{catch_panic, entry_point};
-pub use interp::{Interp, WeakInterp};
-pub use obj::Obj;
-pub use photo::{Compose, Photo, Placement, Watch};
 pub use sys::is_tcl9;
-pub use tk::Tk;
+pub use tcl::channel::{Channel, OwnedChannel, native_path};
+pub use tcl::command::{Command, lookup, matching_name, wrong_args};
+pub use tcl::event::{Hook, Timer, Wake, Waker};
+pub use tcl::interp::{Interp, WeakInterp};
+pub use tcl::obj::Obj;
+use tcl::text;
+pub use tk::options::Stored;
+pub use tk::paint::{Compose, Placement};
+pub use tk::photo::Photo;
+pub use tk::scratch::Scratch;
+pub use tk::watch::Watch;
+pub use tk::{Tk, format, image_type, photo_type};

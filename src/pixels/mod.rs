@@ -1,6 +1,7 @@
 //! RGBA pixels in memory, and arithmetic on them. Knows neither file formats nor Tcl.
 #![forbid(unsafe_code)]
 
+pub mod alpha;
 pub mod blend;
 pub mod colour;
 pub mod edit;
@@ -13,6 +14,7 @@ pub mod quantise;
 pub mod relay;
 pub mod rows;
 pub mod scale;
+pub mod stamp;
 pub mod turn;
 mod view;
 pub mod yuv;

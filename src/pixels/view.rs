@@ -32,6 +32,25 @@ impl Rect {
         Self { x, y, width: self.width.min(width - x), height: self.height.min(height - y) }
     }
 
+    /// The part that lies in both.
+    pub fn meet(self, other: Self) -> Self {
+        let (x, y) = (self.x.max(other.x), self.y.max(other.y));
+        let right = (self.x + self.width).min(other.x + other.width);
+        let bottom = (self.y + self.height).min(other.y + other.height);
+        Self { x, y, width: right.saturating_sub(x), height: bottom.saturating_sub(y) }
+    }
+
+    /// The smallest rectangle that holds both.
+    pub fn join(self, other: Self) -> Self {
+        if self.is_empty() || other.is_empty() {
+            return if self.is_empty() { other } else { self };
+        }
+        let (x, y) = (self.x.min(other.x), self.y.min(other.y));
+        let right = (self.x + self.width).max(other.x + other.width);
+        let bottom = (self.y + self.height).max(other.y + other.height);
+        Self { x, y, width: right - x, height: bottom - y }
+    }
+
     /// The indices that this rectangle spans in a picture with `stride` pixels to the row.
     fn span(self, stride: usize) -> std::ops::Range<usize> {
         if self.is_empty() {

@@ -6,7 +6,7 @@
 pub mod tcl;
 pub mod tk;
 pub mod types;
-#[cfg(all(unix, not(target_os = "macos")))]
+#[cfg(unix)]
 pub mod x11;
 
 use std::ffi::{c_int, c_void};
@@ -43,37 +43,73 @@ impl Table {
         self.0.store(table.cast_mut(), Ordering::Release);
     }
 
+    /// The function in a slot, which is null if the table has none there.
+    #[inline]
+    pub(super) fn lookup(&self, slot: Slot) -> *const c_void {
+        let table = self.0.load(Ordering::Acquire);
+        match slot.number().filter(|_| !table.is_null()) {
+            // SAFETY: `set` was given a real table, and the slot numbers match its header.
+            Some(number) => unsafe {
+                *(&raw const (*table).slots).cast::<*const c_void>().add(number)
+            },
+            None => std::ptr::null(),
+        }
+    }
+
     #[inline]
     fn function(&self, slot: Slot) -> *const c_void {
-        let table = self.0.load(Ordering::Acquire);
-        let index = if is_tcl9() { slot.v9 } else { slot.v8 };
-        let Some(index) = index.filter(|_| !table.is_null()) else {
-            panic!("{} is not available", slot.name)
-        };
-        // SAFETY: `set` was given a real table, and the slot numbers match its header.
-        unsafe { *(&raw const (*table).slots).cast::<*const c_void>().add(index) }
+        let function = self.lookup(slot);
+        assert!(!function.is_null(), "{} is not available", slot.name);
+        function
+    }
+
+    /// The first of these functions that the running version should have, and has not.
+    pub(super) fn first_missing(&self, slots: &[Slot]) -> Option<&'static str> {
+        let is_missing = |slot: &&Slot| slot.number().is_some() && self.lookup(**slot).is_null();
+        slots.iter().find(is_missing).map(|slot| slot.name)
     }
 }
 
-/// Finds Tcl's table in an interpreter. False if this is no Tcl that we know.
+impl Slot {
+    #[inline]
+    fn number(self) -> Option<usize> {
+        if is_tcl9() { self.v9 } else { self.v8 }
+    }
+}
+
+/// Finds Tcl's table in an interpreter, and checks that it has all that we call.
+///
+/// The error says why this Tcl will not do. It is `None` if there is no way even to say that.
 ///
 /// # Safety
 /// `interp` is a live interpreter.
-pub(super) unsafe fn adopt(interp: *mut types::Interp) -> bool {
+pub(super) unsafe fn adopt(interp: *mut types::Interp) -> Result<(), Option<String>> {
     const MAGIC_8: u32 = 0xFCA3_BACF;
     const MAGIC_9: u32 = 0xFCA3_BACB + size_of::<usize>() as u32;
-    let (mut major, mut minor): (c_int, c_int) = (0, 0);
+    let [mut major, mut minor, mut patch]: [c_int; 3] = [0; 3];
     // SAFETY: every Tcl since 8.1 keeps its table there, and Tcl_GetVersion has one slot in all.
     unsafe {
         let table = (*interp).stubs;
         if table.is_null() || ![MAGIC_8, MAGIC_9].contains(&(*table).magic) {
-            return false;
+            return Err(None);
         }
         tcl::TABLE.set(table);
-        tcl::Tcl_GetVersion(&mut major, &mut minor, std::ptr::null_mut(), std::ptr::null_mut());
+        TCL9.store((*table).magic == MAGIC_9, Ordering::Relaxed);
+        let to_refuse = ["Tcl_GetVersion", "Tcl_NewStringObj", "Tcl_SetObjResult"];
+        let mut needed = tcl::SLOTS.iter().filter(|slot| to_refuse.contains(&slot.name));
+        if needed.any(|&slot| tcl::TABLE.lookup(slot).is_null()) {
+            return Err(None);
+        }
+        tcl::Tcl_GetVersion(&mut major, &mut minor, &mut patch, std::ptr::null_mut());
     }
-    TCL9.store(major == 9, Ordering::Relaxed);
-    major == 9 || (major == 8 && minor >= 6)
+    let cause = if !matches!((major, minor), (8, 6..) | (9, _)) {
+        "it needs 8.6 or 9".into()
+    } else if let Some(name) = tcl::TABLE.first_missing(tcl::SLOTS) {
+        format!("its stub table has no {name}")
+    } else {
+        return Ok(());
+    };
+    Err(Some(format!("Ferrotype can't run on Tcl {major}.{minor}.{patch}: {cause}")))
 }
 
 /// Declares a table's functions as `fn Name[slot in 8.6, slot in 9](arguments) -> result;`.

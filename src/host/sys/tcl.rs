@@ -1,6 +1,4 @@
 //! The functions of Tcl that we call.
-// One serves only the X11 code.
-#![cfg_attr(any(windows, target_os = "macos"), allow(dead_code))]
 
 use std::ffi::{c_char, c_int, c_void};
 
@@ -24,11 +22,13 @@ super::stubs! { TABLE, SLOTS:
     fn Tcl_GetStringFromObj<S>[41, 651](obj: *mut Obj, len: *mut S) -> *const u8;
     fn Tcl_GetByteArrayFromObj[33, _](obj: *mut Obj, len: *mut c_int) -> *mut u8;
     fn Tcl_GetBytesFromObj[_, 650](interp: *mut Interp, obj: *mut Obj, len: *mut isize) -> *mut u8;
-    fn Tcl_GetBooleanFromObj[32, 32](interp: *mut Interp, obj: *mut Obj, value: *mut c_int) -> c_int;
+    fn Tcl_GetBooleanFromObj[32, _](interp: *mut Interp, obj: *mut Obj, value: *mut c_int) -> c_int;
+    fn Tcl_GetBoolFromObj[_, 675](interp: *mut Interp, obj: *mut Obj, flags: c_int, value: *mut c_int) -> c_int;
     fn Tcl_GetIntFromObj[38, 38](interp: *mut Interp, obj: *mut Obj, value: *mut c_int) -> c_int;
     fn Tcl_GetWideIntFromObj[487, 487](interp: *mut Interp, obj: *mut Obj, value: *mut i64) -> c_int;
     fn Tcl_GetDoubleFromObj[35, 35](interp: *mut Interp, obj: *mut Obj, value: *mut f64) -> c_int;
     fn Tcl_ListObjGetElements<S>[45, 661](interp: *mut Interp, list: *mut Obj, count: *mut S, items: *mut *mut *mut Obj) -> c_int;
+    fn Tcl_ListObjIndex<S>[46, 46](interp: *mut Interp, list: *mut Obj, index: S, item: *mut *mut Obj) -> c_int;
     fn Tcl_DictObjPut[494, 494](interp: *mut Interp, dict: *mut Obj, key: *mut Obj, value: *mut Obj) -> c_int;
     fn Tcl_DictObjGet[495, 495](interp: *mut Interp, dict: *mut Obj, key: *mut Obj, value: *mut *mut Obj) -> c_int;
     fn Tcl_InvalidateStringRep[42, 42](obj: *mut Obj);
@@ -50,7 +50,8 @@ super::stubs! { TABLE, SLOTS:
     fn Tcl_InterpDeleted[184, 184](interp: *mut Interp) -> c_int;
     fn Tcl_IsSafe[185, 185](interp: *mut Interp) -> c_int;
 
-    fn Tcl_CreateObjCommand[96, 96](interp: *mut Interp, name: *const c_char, run: CommandProc, data: Data, delete: DataProc) -> Token;
+    fn Tcl_CreateObjCommand[96, _](interp: *mut Interp, name: *const c_char, run: CommandProc<c_int>, data: Data, delete: DataProc) -> Token;
+    fn Tcl_CreateObjCommand2[_, 676](interp: *mut Interp, name: *const c_char, run: CommandProc<isize>, data: Data, delete: DataProc) -> Token;
     fn Tcl_DeleteCommandFromToken[104, 104](interp: *mut Interp, command: Token) -> c_int;
     fn Tcl_GetCommandInfo[159, 159](interp: *mut Interp, name: *const c_char, info: *mut CommandInfo) -> c_int;
     fn Tcl_GetCommandFullName[517, 517](interp: *mut Interp, command: Token, name: *mut Obj);

@@ -2,7 +2,7 @@
 //!
 //! Where a C struct goes on past the fields that we use, only its start is declared.
 
-use std::ffi::{c_char, c_int, c_ulong, c_void};
+use std::ffi::{c_char, c_int, c_long, c_ulong, c_void};
 
 pub const OK: c_int = 0;
 pub const ERROR: c_int = 1;
@@ -12,8 +12,8 @@ pub const QUEUE_TAIL: c_int = 0;
 pub const READABLE: c_int = 2;
 pub const WRITABLE: c_int = 4;
 pub const STDOUT: c_int = 4;
-pub const COMPOSITE_OVERLAY: c_int = 0;
 pub const COMPOSITE_SET: c_int = 1;
+pub const TRUE_COLOR: c_int = 4;
 /// The bit of [`PhotoHead::flags`] that says that colour has been put in since the last blanking.
 pub const COLOR_IMAGE: c_int = 1;
 /// The bit of [`PhotoHead::flags`] that says that some pixel is partly transparent.
@@ -26,7 +26,8 @@ pub type Token = *mut c_void;
 
 pub type DataProc = unsafe extern "C" fn(Data);
 pub type InterpDeleteProc = unsafe extern "C" fn(Data, *mut Interp);
-pub type CommandProc = unsafe extern "C" fn(Data, *mut Interp, c_int, *const *mut Obj) -> c_int;
+pub type CommandProc<Size> =
+    unsafe extern "C" fn(Data, *mut Interp, Size, *const *mut Obj) -> c_int;
 pub type AsyncProc = unsafe extern "C" fn(Data, *mut Interp, c_int) -> c_int;
 pub type EventFilter = unsafe extern "C" fn(*mut Event, Data) -> c_int;
 pub type TraceProc = unsafe extern "C" fn(Data, *mut Interp, *const c_char, *const c_char, c_int);
@@ -42,6 +43,7 @@ pub struct StubTable {
 pub struct TkHooks {
     pub platform: *const StubTable,
     pub internal: *const StubTable,
+    pub internal_platform: *const StubTable,
 }
 
 #[repr(C)]
@@ -71,15 +73,16 @@ pub struct Event {
     pub next: *mut Event,
 }
 
-/// The pointers are numbers, since they are mostly compared.
 #[repr(C)]
 #[derive(Default)]
 pub struct CommandInfo {
     pub kind: c_int,
-    pub procedure: usize,
+    pub procedure: Option<CommandProc<c_int>>,
     pub data: usize,
-    /// Tcl 8.6 has two fewer.
-    pub rest: [usize; 7],
+    pub unused: [usize; 5],
+    /// These two are Tcl 9's, for a command of `Tcl_CreateObjCommand2`.
+    pub procedure2: Option<CommandProc<isize>>,
+    pub data2: usize,
 }
 
 #[repr(C)]
@@ -87,10 +90,68 @@ pub struct Window {
     pub display: Token,
     pub tk_display: Token,
     pub screen: c_int,
-    pub visual: Token,
+    pub visual: *const Visual,
     pub depth: c_int,
     /// 0 until the window system has been asked for the window.
     pub id: usize,
+    pub family_and_names: [Token; 8],
+    pub changes: WindowChanges,
+    pub dirty_changes: c_int,
+    pub attributes: WindowLooks,
+    pub colour_map: usize,
+}
+
+/// `XWindowChanges`.
+#[repr(C)]
+pub struct WindowChanges([c_int; 5], usize, c_int);
+
+/// `XSetWindowAttributes`, up to its colour map.
+#[repr(C)]
+pub struct WindowLooks(
+    usize,
+    c_ulong,
+    usize,
+    c_ulong,
+    [c_int; 3],
+    [c_ulong; 2],
+    c_int,
+    [c_long; 2],
+    c_int,
+);
+
+#[repr(C)]
+pub struct Visual {
+    pub extension: Token,
+    pub id: usize,
+    pub class: c_int,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub struct Rectangle {
+    pub x: i16,
+    pub y: i16,
+    pub width: u16,
+    pub height: u16,
+}
+
+/// One rectangle of a [`Region`]; `x2` and `y2` lie just outside it.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RegionBox {
+    pub x1: i16,
+    pub x2: i16,
+    pub y1: i16,
+    pub y2: i16,
+}
+
+/// Xlib's `REGION`: boxes in bands of equal height, sorted by y and then x.
+#[repr(C)]
+pub struct Region {
+    pub size: c_long,
+    pub count: c_long,
+    pub boxes: *const RegionBox,
+    pub extents: RegionBox,
 }
 
 #[repr(C)]
@@ -128,11 +189,11 @@ pub struct PhotoHead {
     pub user_height: c_int,
 }
 
-/// The whole of `PhotoModel`, which has `VALUES` options after `-gamma`.
+/// The whole of `PhotoModel`. The values are `-file`, `-data`, `-format`, and Tk 9's `-metadata`.
 #[repr(C)]
 pub struct PhotoModel<const VALUES: usize> {
     pub head: PhotoHead,
-    pub palette: Token,
+    pub palette: *const c_char,
     pub gamma: f64,
     pub values: [Token; VALUES],
     pub tail: PhotoTail,
@@ -172,6 +233,9 @@ pub type ImageCreateProc<Size> = unsafe extern "C" fn(
     Token,
     *mut Data,
 ) -> c_int;
+pub type ImageDisplayProc =
+    unsafe extern "C" fn(Data, Token, usize, c_int, c_int, c_int, c_int, c_int, c_int);
+pub type ImageChangedProc = unsafe extern "C" fn(Data, c_int, c_int, c_int, c_int, c_int, c_int);
 pub type ImagePostscriptProc = unsafe extern "C" fn(
     Data,
     *mut Interp,
@@ -191,8 +255,8 @@ pub struct ImageType {
     /// An [`ImageCreateProc`].
     pub create: *const (),
     pub get: unsafe extern "C" fn(*mut Window, Data) -> Data,
-    pub display: *const (),
-    pub free: *const (),
+    pub display: ImageDisplayProc,
+    pub free: unsafe extern "C" fn(Data, Token),
     pub delete: DataProc,
     pub postscript: ImagePostscriptProc,
     pub next: *const ImageType,

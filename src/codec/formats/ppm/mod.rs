@@ -4,8 +4,10 @@
 
 mod header;
 mod plain;
+mod relatives;
 
 use header::Header;
+pub use relatives::{Pam, Pbm, Pgm};
 
 use crate::codec::common::deep::{self, Findings, Samples};
 use crate::codec::common::layout::{BLACK, WHITE, palette};
@@ -96,8 +98,16 @@ impl Picture for Netpbm {
         let Self { header, samples, narrowed } = self;
         let options = reading.options;
         let mapping = Mapping { mode: Mode::MinMax, ..options.mapping };
+        // Img stretches deep samples. Tk scales them by their maximum and rounds down, which these
+        // bounds make the mapping do too.
+        let as_tk = Mapping {
+            min: Some(0.0),
+            max: Some(header.max as f64 * (65535.0 / 256.0 / 255.0 - 1e-12)),
+            ..mapping
+        };
+        let used = if options.as_tk && !options.stretches() { &as_tk } else { &mapping };
         let findings = self
-            .read_samples(reading.of(narrowed.as_ref().unwrap_or(reading.source)), &mapping, out)
+            .read_samples(reading.of(narrowed.as_ref().unwrap_or(reading.source)), used, out)
             .map_err(|error| in_tks_words(error, reading.source))?;
         let report = Report::sized(samples.width, samples.raster.height)
             .field("Maximum value", header.max)

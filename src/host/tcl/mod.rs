@@ -1,0 +1,8 @@
+//! Tcl: values, interpreters, commands, channels and events.
+
+pub mod channel;
+pub mod command;
+pub mod event;
+pub mod interp;
+pub mod obj;
+pub mod text;
