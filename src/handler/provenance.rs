@@ -47,6 +47,28 @@ impl Provenance {
         photos.get(&photo.id()).map(|(known, _)| known.clone()).unwrap_or_default()
     }
 
+    /// A writer knows its photo only by where the pixels lie.
+    pub fn of_pixels(interp: &Interp, pixels: View<'_>) -> Self {
+        let first = pixels.span().as_ptr();
+        let holds = |photo: Photo<'_>| photo.pixels().span().as_ptr_range().contains(&first);
+        let store = interp.state::<Store>();
+        let photos = store.0.borrow();
+        let found = photos.values().find(|(_, watch)| watch.photo(interp).is_some_and(holds));
+        found.map(|(known, _)| known.clone()).unwrap_or_default()
+    }
+
+    /// Adds what is to be kept to the options of a write.
+    pub fn apply(self, keep: Keep, options: &mut WriteOptions) {
+        options.icc =
+            self.profile.filter(|_| keep.profile).and_then(|profile| profile.to_rgb_icc());
+        if let Some(mut exif) = self.exif.filter(|_| keep.exif || keep.location) {
+            if !keep.location {
+                exif.drop_location();
+            }
+            options.exif = Some(exif.to_block());
+        }
+    }
+
     /// For a picture that a script has turned, which is then the way up that the script wants.
     pub fn upright(mut self) -> Self {
         self.exif.iter_mut().for_each(|exif| exif.set_orientation(Orientation::NONE));
@@ -73,20 +95,3 @@ impl Provenance {
 /// By [`Photo::id`].
 #[derive(Default)]
 struct Store(RefCell<HashMap<usize, (Provenance, Watch)>>);
-
-/// Adds what is to be kept to the options. A writer knows its photo only by where the pixels lie.
-pub fn apply(interp: &Interp, pixels: View<'_>, keep: Keep, options: &mut WriteOptions) {
-    let Some(first) = pixels.span().first().map(std::ptr::from_ref) else { return };
-    let holds = |photo: Photo<'_>| photo.pixels().span().as_ptr_range().contains(&first);
-    let store = interp.state::<Store>();
-    let photos = store.0.borrow();
-    let found = photos.values().find(|(_, watch)| watch.photo(interp).is_some_and(holds));
-    let Some((Provenance { exif, profile }, _)) = found else { return };
-    options.icc = profile.as_ref().filter(|_| keep.profile).and_then(Profile::to_rgb_icc);
-    if let Some(mut exif) = exif.clone().filter(|_| keep.exif || keep.location) {
-        if !keep.location {
-            exif.drop_location();
-        }
-        options.exif = Some(exif.to_block());
-    }
-}

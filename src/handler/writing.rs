@@ -3,7 +3,8 @@
 use super::base64::{Lines, to_base64};
 use super::errors::{self, Task};
 use super::options::{self, Direction, Request};
-use super::{Profile, Settings, metadata, output, provenance, verbose};
+use super::provenance::Provenance;
+use super::{Profile, Settings, metadata, output, verbose};
 use crate::codec::Format;
 use crate::codec::options::Resolution;
 use crate::host::{Interp, Obj, Result};
@@ -14,6 +15,7 @@ pub struct Writing<'a> {
     format: &'static Format,
     file: Option<&'a str>,
     pub request: Request,
+    provenance: Option<Provenance>,
 }
 
 /// What Img 1.4 stores when it is told nothing.
@@ -63,16 +65,20 @@ impl<'a> Writing<'a> {
         if has_no_alpha && settings.img.get().is_none() {
             options.background.get_or_insert([0xff; 4]);
         }
-        Ok(Self { format, file, request })
+        Ok(Self { format, file, request, provenance: None })
+    }
+
+    /// Says where the picture came from, if its pixels are not a photo's own.
+    pub fn carry(&mut self, provenance: Provenance) {
+        self.provenance = Some(provenance);
     }
 
     /// Writes the file and returns nothing, or returns the data.
     pub fn finish(&self, interp: &Interp, pictures: &[View<'_>]) -> Result<Obj> {
-        let Self { format, file, request } = self;
+        let Self { format, file, request, provenance } = self;
         let mut options = request.write.clone();
-        if let Some(first) = pictures.first() {
-            provenance::apply(interp, *first, request.keep, &mut options);
-        }
+        let found = || pictures.first().map(|first| Provenance::of_pixels(interp, *first));
+        provenance.clone().or_else(found).unwrap_or_default().apply(request.keep, &mut options);
         let encoded = match pictures {
             [picture] => format.codec.encode(*picture, &options),
             _ => format.codec.encode_many(pictures, &options),

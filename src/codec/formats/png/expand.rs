@@ -16,6 +16,8 @@ pub struct Expander {
     key: Vec<u8>,
     /// Tk keeps the high byte of a 16-bit sample, and Img rounds it.
     cuts_short: bool,
+    /// Tk also multiplies the alpha of such samples before it cuts them.
+    deep_alpha_scale: Option<f64>,
     /// Already applied to a palette.
     conversion: Option<Conversion>,
     /// What the options do to colours and to alpha, if anything.
@@ -50,13 +52,19 @@ impl Expander {
         if let Some(palette) = &mut palette {
             conversion.take().inspect(|conversion| conversion.row(&mut palette[..]));
         }
+        let scale = alpha_scale(contents, options);
+        let deep_alpha_scale =
+            (options.as_tk && header.depth == 16 && scale < 1.0).then_some(scale);
+        let curves =
+            curves(contents, options, if deep_alpha_scale.is_some() { 1.0 } else { scale });
         Self {
             header,
             palette,
             key,
             cuts_short: options.as_tk,
+            deep_alpha_scale,
             conversion,
-            curves: curves(contents, options),
+            curves,
         }
     }
 
@@ -125,6 +133,14 @@ impl Expander {
                 }
             }
         }
+        if let Some(scale) = self.deep_alpha_scale {
+            let channels = self.header.colour.channels();
+            for (to, from) in to.iter_mut().zip(from.as_chunks().0.chunks_exact(channels)) {
+                let alpha =
+                    if channels.is_multiple_of(2) { from[channels - 1] } else { [to[3]; 2] };
+                to[3] = (f64::from(u16::from_be_bytes(alpha)) * scale / 256.0) as u8;
+            }
+        }
         if let Some((colour, alpha)) = self.curves.as_deref() {
             for pixel in to {
                 let [r, g, b, a] = pixel.map(usize::from);
@@ -160,11 +176,10 @@ pub fn alpha_scale(contents: &Contents, options: &ReadOptions) -> f64 {
     options.alpha_scale.filter(|_| applies).map_or(1.0, |scale| scale.clamp(0.0, 1.0))
 }
 
-fn curves(contents: &Contents, options: &ReadOptions) -> Option<Box<(Curve, Curve)>> {
+fn curves(contents: &Contents, options: &ReadOptions, scale: f64) -> Option<Box<(Curve, Curve)>> {
     let gamma =
         Some(options.mapping.gamma).filter(|&gamma| gamma > 0.0 && !contents.srgb).unwrap_or(1.0);
-    let (scale, drops_alpha) =
-        (alpha_scale(contents, options), contents.has_alpha() && !options.with_alpha);
+    let drops_alpha = contents.has_alpha() && !options.with_alpha;
     (gamma != 1.0 || scale != 1.0 || drops_alpha).then(|| {
         Box::new((
             std::array::from_fn(|c| (255.0 * (c as f64 / 255.0).powf(1.0 / gamma)).round() as u8),

@@ -1,29 +1,26 @@
 //! SVG, for reading, at the sizes that Tk 9 would give.
 
 mod cost;
+mod css;
 mod layers;
 mod references;
 mod resources;
 mod text;
 
-use std::path::Path;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::path::{Path, PathBuf};
 
 use resvg::tiny_skia::{PixmapMut, Transform};
-use resvg::usvg::roxmltree::Node;
+use resvg::usvg::roxmltree::{Document, Node};
 use resvg::usvg::{self, Tree};
 
+use crate::codec::common::confine::{confined, directly};
 use crate::codec::limits::check_unchanged;
 use crate::codec::options::{SvgOptions, SvgScale};
-use crate::codec::{Codec, Error, Info, Kind, ReadOptions, Report, Result, Source};
+use crate::codec::{Codec, Error, Info, ReadOptions, Report, Result, Source};
 use crate::pixels::{Image, ViewMut, blend, scale};
 
-/// A filter can ask for any amount of work, and the renderer cannot be interrupted.
-const TIME_LIMIT: Duration = Duration::from_secs(30);
-
-/// The renderer recurses, and the caller's stack may be small.
-const STACK_BYTES: usize = 32 << 20;
+/// A simple drawing is drawn without a thread if it is no larger than this.
+const MAX_SIMPLE_PIXELS: usize = 1 << 18;
 
 pub struct Svg;
 
@@ -34,27 +31,30 @@ struct Drawing {
     /// The size in pixels before any scaling.
     size: (f64, f64),
     made_with: SvgOptions,
+    /// Whether it is an icon or the like, which can take neither long nor much of the stack.
+    is_simple: bool,
 }
 
-/// Runs `work` on a thread of its own, and gives up waiting after [`TIME_LIMIT`].
-fn confined<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    let (sender, receiver) = mpsc::channel();
-    let thread = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
-        .spawn(move || drop(sender.send(work())));
-    let thread = thread.map_err(|_| Error::new(Kind::Memory, "not enough memory for a thread"))?;
-    match receiver.recv_timeout(TIME_LIMIT) {
-        Ok(outcome) => {
-            thread.join().map_or_else(|_| Err(Error::corrupt("the renderer failed")), |()| outcome)
-        }
-        Err(RecvTimeoutError::Disconnected) => {
-            Err(Error::unsupported("the renderer failed on this drawing"))
-        }
-        Err(RecvTimeoutError::Timeout) => Err(Error::limit(format_args!(
-            "drawing took over the limit of {} seconds",
-            TIME_LIMIT.as_secs()
-        ))),
-    }
+/// Whether `text` is short and shallow, and names nothing that can multiply the work.
+fn looks_simple(text: &str) -> bool {
+    const COSTLY: [&str; 10] = [
+        "<!ENTITY",
+        "filter",
+        "pattern",
+        "marker",
+        "mask",
+        "dasharray",
+        "href",
+        "var(",
+        "text",
+        "@",
+    ];
+    let count = |what| text.matches(what).count();
+    text.len() <= 1 << 14
+        && count("<") <= 64 + count("/>").min(64)
+        && count("</") <= 24
+        && count("url(") <= 8
+        && !COSTLY.iter().any(|word| text.contains(word))
 }
 
 /// One side as Tk takes it: from the root's own attribute, else the view box, else the contents.
@@ -104,24 +104,32 @@ impl Drawing {
         let text = text::decode(source.all()?)?;
         let resources_dir =
             source.file_name.as_ref().and_then(|name| Some(Path::new(name).parent()?.into()));
-        confined(move || {
-            let document = text::parse(&text)?;
-            let options = usvg::Options {
-                resources_dir,
-                dpi: made_with.dpi as f32,
-                max_depth: 2 * references::MAX_DEPTH,
-                ..usvg::Options::default()
-            };
-            let tree = Tree::from_xmltree(
-                &document,
-                &options,
-                &resources::resolvers(made_with.external, false),
-            )
-            .map_err(Error::unsupported)?;
-            let [[x, across, width], [y, down, height]] =
-                [false, true].map(|vertical| side(document.root_element(), vertical, &tree));
-            Ok(Self { tree, view: [x, y, across, down], size: (width, height), made_with })
-        })
+        if looks_simple(&text)
+            && let (document, ..0x10_0000) = text::parse(&text)?
+        {
+            let drawing = directly(|| Self::new(&document, made_with, resources_dir))?;
+            return Ok(Self { is_simple: true, ..drawing });
+        }
+        confined(move || Self::new(&text::parse(&text)?.0, made_with, resources_dir))
+    }
+
+    fn new(
+        document: &Document<'_>,
+        made_with: SvgOptions,
+        resources_dir: Option<PathBuf>,
+    ) -> Result<Self> {
+        let options = usvg::Options {
+            resources_dir,
+            dpi: made_with.dpi as f32,
+            max_depth: 2 * references::MAX_DEPTH,
+            ..usvg::Options::default()
+        };
+        let resolvers = resources::resolvers(made_with.external, false);
+        let tree = resources::tree(document, made_with.current_colour, &options, &resolvers)?;
+        let [[x, across, width], [y, down, height]] =
+            [false, true].map(|vertical| side(document.root_element(), vertical, &tree));
+        let (view, size) = ([x, y, across, down], (width, height));
+        Ok(Self { tree, view, size, made_with, is_simple: false })
     }
 
     /// The size in pixels, and the scale at which the drawing fills it.
@@ -133,11 +141,15 @@ impl Drawing {
             SvgScale::Width(to) => ((to, whole(height * (to as f64 / width))), to as f64 / width),
             SvgScale::Height(to) => ((whole(width * (to as f64 / height)), to), to as f64 / height),
         };
-        match options.fit.map(|bounds| scale::fit(size, bounds)) {
-            Some(fitted) if fitted != size => {
-                (fitted, (fitted.0 as f64 / width).max(fitted.1 as f64 / height))
-            }
-            _ => (size, scale),
+        let Some((across, down)) = options.fit else { return (size, scale) };
+        // Unlike pixels, a drawing loses nothing by being enlarged.
+        let fitted = match size.0 as u128 * down as u128 > size.1 as u128 * across as u128 {
+            true => (across, scale::in_proportion(size.1, across, size.0)),
+            false => (scale::in_proportion(size.0, down, size.1), down),
+        };
+        match fitted == size {
+            true => (size, scale),
+            false => (fitted, (fitted.0 as f64 / width).max(fitted.1 as f64 / height)),
         }
     }
 
@@ -189,7 +201,8 @@ impl Codec for Svg {
         let ((width, height), scale) = drawing.layout(options);
         check_unchanged(&out, width, height)?;
         let (transform, max_pixels) = (drawing.transform(scale), options.max_pixels);
-        let picture = confined(move || {
+        let is_quick = drawing.is_simple && width * height <= MAX_SIMPLE_PIXELS;
+        let draw = move || {
             let mut picture = Image::new(width, height)?;
             layers::check(&drawing.tree, transform, (width, height), max_pixels)?;
             let mut pixmap = PixmapMut::from_bytes(
@@ -200,7 +213,8 @@ impl Codec for Svg {
             .ok_or_else(|| Error::limit("the picture is too wide to draw"))?;
             resvg::render(&drawing.tree, transform, &mut pixmap);
             Ok(picture)
-        })?;
+        };
+        let picture = if is_quick { directly(draw) } else { confined(draw) }?;
         out.rows()
             .flatten()
             .zip(picture.pixels())

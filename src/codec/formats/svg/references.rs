@@ -120,7 +120,9 @@ impl<'a, 'text> Weigher<'a, 'text> {
 }
 
 /// Refuses a document that grows past a limit, or past the memory that can be had.
-pub fn check(document: &Document<'_>) -> Result<()> {
+///
+/// Gives about how many bytes the drawing will take.
+pub fn check(document: &Document<'_>) -> Result<u64> {
     let by_id =
         document.descendants().filter_map(|node| Some((node.attribute("id")?, node))).collect();
     let mut weigher = Weigher { by_id, styled: HashMap::new(), known: HashMap::new() };
@@ -128,7 +130,7 @@ pub fn check(document: &Document<'_>) -> Result<()> {
         weigher.add_style_sheet(style.text().unwrap_or_default())?;
     }
     match weigher.weigh(document.root_element(), 1)?.bytes {
-        bytes @ ..=MAX_BYTES => Ok(memory::ensure_available(bytes)?),
+        bytes @ ..=MAX_BYTES => Ok(memory::ensure_available(bytes).map(|()| bytes)?),
         _ => Err(Error::limit(format_args!(
             "the shapes may expand to over the limit of {MAX_BYTES} bytes"
         ))),

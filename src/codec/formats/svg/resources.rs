@@ -4,11 +4,12 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use resvg::usvg::fontdb::{Database, Family};
+use resvg::usvg::roxmltree::Document;
 use resvg::usvg::{FontdbResolver, ImageHrefResolver, ImageKind, Options, Resolvers, Tree};
 
-use super::text;
-use crate::codec::{Format, ReadOptions, Source};
-use crate::pixels::memory;
+use super::{css, text};
+use crate::codec::{Error, Format, ReadOptions, Result, Source};
+use crate::pixels::{Rgba, memory};
 
 /// The most pixels in an embedded picture, and bytes in a linked file.
 const MAX_EMBEDDED: u64 = 100_000_000;
@@ -70,9 +71,21 @@ fn picture(bytes: Arc<Vec<u8>>, options: &Options, nested: bool) -> Option<Image
         }
     }
     let text = text::decode(&bytes).ok().filter(|_| !nested)?;
-    Tree::from_xmltree(&text::parse(&text).ok()?, options, &resolvers(false, true))
+    tree(&text::parse(&text).ok()?.0, None, options, &resolvers(false, true))
         .ok()
         .map(ImageKind::SVG)
+}
+
+pub fn tree(
+    document: &Document<'_>,
+    current_colour: Option<Rgba>,
+    options: &Options,
+    resolvers: &Resolvers<'_>,
+) -> Result<Tree> {
+    let simplified = css::simplify(document, current_colour)?;
+    let simplified = simplified.as_deref().map(text::parse).transpose()?;
+    let document = simplified.as_ref().map_or(document, |(document, _)| document);
+    Tree::from_xmltree(document, options, resolvers).map_err(Error::unsupported)
 }
 
 /// `external` allows links to local files. Nothing ever comes from the network.

@@ -12,7 +12,7 @@ use crate::codec::{Error, Result};
 use crate::pixels::memory;
 
 /// The most bytes of text, after gzip and entities are expanded.
-const MAX_TEXT: usize = 64 << 20;
+pub const MAX_TEXT: usize = 64 << 20;
 
 /// Roughly what the parsers allocate for each byte of markup.
 const BYTES_PER_BYTE: u64 = 16;
@@ -78,7 +78,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     }
     let bytes = if inflated.is_empty() { bytes } else { &inflated };
     if bytes.len() > MAX_TEXT {
-        return Err(Error::limit(format_args!("the text is over the limit of {MAX_TEXT} bytes")));
+        return Err(too_much_text());
     }
     memory::ensure_available(bytes.len() as u64 * BYTES_PER_BYTE)?;
     Ok(to_string(bytes))
@@ -123,11 +123,16 @@ fn check_namespaces(text: &str) -> Result<()> {
     Ok(memory::ensure_available(copies * 4)?)
 }
 
+pub fn too_much_text() -> Error {
+    Error::limit(format_args!("the text is over the limit of {MAX_TEXT} bytes"))
+}
+
 fn too_many_entities() -> Error {
     Error::limit(format_args!("the entities may expand to over the limit of {MAX_TEXT} bytes"))
 }
 
-pub fn parse(text: &str) -> Result<Document<'_>> {
+/// The document, and about how many bytes the drawing will take.
+pub fn parse(text: &str) -> Result<(Document<'_>, u64)> {
     use resvg::usvg::roxmltree::Error as Xml;
     check_entities(text.as_bytes())?;
     check_namespaces(text)?;
@@ -141,6 +146,5 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
         Xml::NodesLimitReached => too_many_elements(),
         _ => Error::corrupt(format_args!("the XML is malformed: {error}")),
     })?;
-    references::check(&document)?;
-    Ok(document)
+    references::check(&document).map(|bytes| (document, bytes))
 }

@@ -221,7 +221,8 @@ impl Chooser {
         let mut cost = self.mode_weight * cost_of(|bits| spell_luma_mode(bits, None));
         let mut coded = Macroblock { is_split: true, ..Macroblock::default() };
         let mut decoded = [[0; 16]; 16];
-        let error_per_bit = ROUGH * segment.bit_price;
+        // The ranking is by the error before any levels mend it, so a bit is worth more of that.
+        let error_per_bit = 3.0 * segment.bit_price;
         for (at, source) in source.iter().enumerate() {
             let (column, row) = (at % 4, at / 4);
             let (x, y) = (column * 4, row * 4);
@@ -305,4 +306,3 @@ impl Chooser {
         samples
     }
 }
-const ROUGH: f32 = 2.0;

@@ -40,7 +40,7 @@ pub fn encode(picture: View<'_>, quality: u8, has_alpha: bool) -> Result<Vec<u8>
     let (across, down) = (picture.width().div_ceil(16), picture.height().div_ceil(16));
     let sensitivity = |at| Square::of(picture, at % across, at / across, has_alpha).sensitivity();
     let sensitivities: Vec<f32> = (0..across * down).map(sensitivity).collect();
-    let (segments, map) = segments::choose(quality, &sensitivities, across);
+    let (segments, map) = segments::choose(quality, &sensitivities);
     let mut frame = Frame { picture, has_alpha, across, segments, map };
     for mode_weight in [1.0, 4.0, 32.0, 1e4] {
         let (macroblocks, probabilities) = frame.choose(mode_weight)?;
@@ -48,6 +48,7 @@ pub fn encode(picture: View<'_>, quality: u8, has_alpha: bool) -> Result<Vec<u8>
         if modes.len() <= MAX_MODES_LEN {
             return frame.write(&modes, &macroblocks, &probabilities);
         }
+        // The map of segments is in that partition too.
         if mode_weight > 4.0 {
             frame.map.fill(1);
         }

@@ -7,10 +7,16 @@ use super::tokens::Kind;
 pub const COUNT: usize = 4;
 
 /// How closely the step follows the eye's sensitivity. At 0.5 all errors would show alike.
-const ADAPTATION: f32 = 0.33;
+const ADAPTATION: f32 = 0.27;
 
 /// The squared error that a bit is worth, over the square of the step.
-const BIT_PRICE: f32 = 0.022;
+const BIT_PRICE: f32 = 0.015;
+
+/// The same in chroma, as a share of that. Each of its samples covers four pixels.
+const CHROMA_PRICE: f32 = 0.8;
+
+/// The level of the filter, over the step.
+const FILTER: f32 = 0.38;
 
 #[derive(Clone, Copy)]
 pub struct Segment {
@@ -28,7 +34,6 @@ impl Segment {
         let bit_price = BIT_PRICE * step * step;
         let [detail, means, luma] = [Kind::Detail, Kind::Means, Kind::Luma]
             .map(|kind| Quantiser::new(kind, index, bit_price));
-        // A sample of chroma covers four pixels.
         let chroma = Quantiser::new(Kind::Chroma, index, bit_price * CHROMA_PRICE);
         Self { index, bit_price, detail, means, chroma, luma }
     }
@@ -38,18 +43,16 @@ impl Segment {
         (f32::from(AC_STEPS[usize::from(self.index)]) * FILTER).min(63.0) as u8
     }
 }
-const CHROMA_PRICE: f32 = 0.6;
-const FILTER: f32 = 0.3;
 
-/// The step for parts of middling detail. The scale is about that of libwebp.
-fn usual_step(quality: u8) -> f32 {
+/// The step for the smoothest parts. A quality gives files of about the size that it does in libwebp.
+fn finest_step(quality: u8) -> f32 {
     let share = f32::from(quality.min(100)) / 100.0;
     let fineness = if share < 0.75 { share * 2.0 / 3.0 } else { 2.0 * share - 1.0 };
-    f32::from(AC_STEPS[(127.0 * (1.0 - fineness.cbrt())) as usize])
+    0.72 * f32::from(AC_STEPS[(127.0 * (1.0 - fineness.cbrt())) as usize])
 }
 
 /// The segments, and the one of each macroblock, from their sensitivities.
-pub fn choose(quality: u8, sensitivities: &[f32], across: usize) -> ([Segment; COUNT], Vec<u8>) {
+pub fn choose(quality: u8, sensitivities: &[f32]) -> ([Segment; COUNT], Vec<u8>) {
     let wanted: Vec<f32> = sensitivities.iter().map(|one| -ADAPTATION * one.ln()).collect();
     let (least, most) =
         wanted.iter().fold((f32::MAX, f32::MIN), |(l, m), &one| (l.min(one), m.max(one)));
@@ -68,10 +71,8 @@ pub fn choose(quality: u8, sensitivities: &[f32], across: usize) -> ([Segment; C
             *centre = (sum / f64::from(count)) as f32;
         }
     }
-    let _ = across;
-    let step = usual_step(quality) * SCALE;
+    let step = finest_step(quality);
     let segments =
         centres.map(|centre| Segment::new(if quality < 100 { step * centre.exp() } else { step }));
     (segments, wanted.iter().map(|&one| nearest(&centres, one) as u8).collect())
 }
-const SCALE: f32 = 0.7;

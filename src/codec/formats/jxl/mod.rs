@@ -1,14 +1,20 @@
 //! JPEG XL, for reading.
 
+mod container;
+mod header;
+mod render;
+
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use jxl_oxide::{
-    AllocTracker, ExtraChannelType, InitializeResult, JxlImage, JxlImageBuilder, PixelFormat,
-};
+use jxl_oxide::{AllocTracker, InitializeResult, JxlImage, JxlImageBuilder};
 
+use self::header::Header;
 use crate::codec::limits::{check_frames, check_pixels, check_unchanged};
-use crate::codec::{Animation, Codec, Error, Info, ReadOptions, Report, Result, Source, Timeline};
-use crate::pixels::{Image, Orientation, View, ViewMut, blend, memory};
+use crate::codec::{
+    Animation, Codec, Error, Info, Metadata, ReadOptions, Report, Result, Source, Timeline,
+};
+use crate::pixels::{Image, Orientation, View, ViewMut, memory};
 
 /// The decoder works in floating point, and may keep several frames to refer to.
 const WORKING_BYTES: u64 = 48;
@@ -44,6 +50,33 @@ fn header(bytes: &[u8]) -> Result<JxlImage> {
     Err(Error::truncated())
 }
 
+/// The file's codestream, in a form that the decoder gets right.
+fn codestream(file: &[u8]) -> Result<Cow<'_, [u8]>> {
+    let mut bytes = container::codestream(file)?;
+    if let Some(mut fields) = Header::read(&bytes)
+        && let Some(preview) = fields.preview
+    {
+        let mut mended = fields.apply(&bytes)?;
+        // Taken for a picture of its own, the preview tells where it lies, counted from the end.
+        fields.size = preview;
+        let alone = fields.apply(&bytes)?;
+        let image = builder(0).read(&alone[..]).map_err(failure)?;
+        let (frame, start) =
+            image.frame(0).zip(image.frame_offset(0)).ok_or_else(Error::truncated)?;
+        let ends = frame.toc().iter_bitstream_order().map(|one| one.offset + one.size as usize);
+        let start = (mended.len() + start).saturating_sub(alone.len()).min(mended.len());
+        mended.drain(start..mended.len().min(start + ends.max().unwrap_or(0)));
+        bytes = mended.into();
+    }
+    if let Some(mut fields) = Header::read(&bytes).filter(Header::is_dimmed_by_decoder)
+        && header(&bytes)?.hdr_type().is_none()
+    {
+        fields.rescale_white();
+        bytes = fields.apply(&bytes)?.into();
+    }
+    Ok(bytes)
+}
+
 fn stored_size(image: &JxlImage) -> (usize, usize) {
     let size = &image.image_header().size;
     (size.width as usize, size.height as usize)
@@ -66,53 +99,26 @@ fn load(bytes: &[u8], options: &ReadOptions) -> Result<JxlImage> {
     }
 }
 
-fn render(image: &JxlImage, index: usize, mut out: ViewMut<'_>) -> Result<()> {
+fn draw(image: &JxlImage, index: usize, options: &ReadOptions, out: ViewMut<'_>) -> Result<()> {
     let (width, height) = stored_size(image);
     check_unchanged(&out, width, height)?;
     memory::ensure_available(width as u64 * height as u64 * WORKING_BYTES)?;
     let frame = image.render_frame(index).map_err(failure)?;
-    let mut stream = frame.stream();
-    let (format, channels) = (image.pixel_format(), stream.channels() as usize);
-    if channels != format.channels() {
-        return Err(Error::corrupt("a frame's channels are not those of the header"));
-    }
-    let alpha = image.image_header().metadata.ec_info.iter().find(|channel| channel.is_alpha());
-    let premultiplied = alpha.is_some_and(|alpha| {
-        matches!(alpha.ty, ExtraChannelType::Alpha { alpha_associated: true })
-    });
-    let mut samples = memory::zeroed::<u8>(stream.width() as usize * channels)?;
-    let mut fill = |mut to: ViewMut<'_>| {
-        for row in to.rows() {
-            stream.write_to_buffer(&mut samples);
-            for (to, from) in row.iter_mut().zip(samples.chunks_exact(channels)) {
-                let alpha = if format.has_alpha() { from[channels - 1] } else { 0xff };
-                let inked = |ink: u8| ((u32::from(ink) * u32::from(from[3]) + 127) / 255) as u8;
-                let pixel = match format {
-                    PixelFormat::Gray | PixelFormat::Graya => [from[0], from[0], from[0], alpha],
-                    PixelFormat::Rgb | PixelFormat::Rgba => [from[0], from[1], from[2], alpha],
-                    PixelFormat::Cmyk | PixelFormat::Cmyka => {
-                        [inked(from[0]), inked(from[1]), inked(from[2]), alpha]
-                    }
-                };
-                *to = if premultiplied { blend::unpremultiply(pixel) } else { pixel };
-            }
-        }
-    };
     // The crate always turns the picture upright, which here is the caller's choice.
-    match orientation(image) {
-        Orientation::NONE => fill(out.reborrow()),
-        turn => {
-            let (width, height) = turn.size(width, height);
-            let mut upright = Image::new(width, height)?;
-            fill(upright.view_mut());
-            turn.inverse().apply(upright.view(), out);
-        }
+    let turn = orientation(image);
+    if turn == Orientation::NONE {
+        return render::fill(image, frame.stream(), options, out);
     }
+    let (width, height) = turn.size(width, height);
+    let mut upright = Image::new(width, height)?;
+    render::fill(image, frame.stream(), options, upright.view_mut())?;
+    turn.inverse().apply(upright.view(), out);
     Ok(())
 }
 
 struct Player {
     image: JxlImage,
+    options: ReadOptions,
     next: usize,
     canvas: Image,
 }
@@ -122,7 +128,7 @@ impl Animation for Player {
         if self.next == self.image.num_loaded_keyframes() {
             return Ok(None);
         }
-        render(&self.image, self.next, self.canvas.view_mut())?;
+        draw(&self.image, self.next, &self.options, self.canvas.view_mut())?;
         self.next += 1;
         Ok(Some(self.canvas.view()))
     }
@@ -130,15 +136,17 @@ impl Animation for Player {
 
 impl Codec for Jxl {
     fn recognise(&self, source: &Source<'_>, _: &ReadOptions) -> bool {
-        source.head().starts_with(b"\xff\x0a")
-            || source.head().starts_with(b"\0\0\0\x0cJXL \r\n\x87\n")
+        source.head().starts_with(b"\xff\x0a") || source.head().starts_with(container::SIGNATURE)
     }
 
     fn describe(&self, source: &Source<'_>, _: &ReadOptions) -> Result<Info> {
-        let image = header(source.all()?)?;
+        let image = header(&codestream(source.all()?)?)?;
         let (width, height) = stored_size(&image);
         Ok(Info {
             orientation: Some(orientation(&image)),
+            profile: render::profile(&image),
+            converts_itself: true,
+            metadata: Metadata { exif: container::exif(source.all()?), ..Metadata::default() },
             ..Info::new(width, height, image.pixel_format().has_alpha())
         })
     }
@@ -150,14 +158,15 @@ impl Codec for Jxl {
         out: ViewMut<'_>,
     ) -> Result<Report> {
         let report = Report::sized(out.width(), out.height());
-        render(&load(source.all()?, options)?, 0, out).map(|()| report)
+        draw(&load(&codestream(source.all()?)?, options)?, 0, options, out).map(|()| report)
     }
 
     fn timeline(&self, source: &Source<'_>, options: &ReadOptions) -> Result<Timeline> {
-        if header(source.all()?)?.image_header().metadata.animation.is_none() {
+        let bytes = codestream(source.all()?)?;
+        if header(&bytes)?.image_header().metadata.animation.is_none() {
             return Ok(Timeline::stills(1));
         }
-        let image = load(source.all()?, options)?;
+        let image = load(&bytes, options)?;
         let animation =
             image.image_header().metadata.animation.as_ref().ok_or_else(Error::truncated)?;
         let tick =
@@ -174,6 +183,7 @@ impl Codec for Jxl {
         bytes: Arc<Vec<u8>>,
         options: &ReadOptions,
     ) -> Result<Option<Box<dyn Animation>>> {
+        let bytes = codestream(&bytes)?;
         if header(&bytes)?.image_header().metadata.animation.is_none() {
             return Ok(None);
         }
@@ -182,6 +192,11 @@ impl Codec for Jxl {
         let (width, height) = stored_size(&image);
         let all = (width as u64 * height as u64).saturating_mul(image.num_loaded_frames() as u64);
         image = builder(all.min(options.max_pixels / 16)).read(&bytes[..]).map_err(failure)?;
-        Ok(Some(Box::new(Player { image, next: 0, canvas: Image::new(width, height)? })))
+        Ok(Some(Box::new(Player {
+            image,
+            options: options.clone(),
+            next: 0,
+            canvas: Image::new(width, height)?,
+        })))
     }
 }
