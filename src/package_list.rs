@@ -9,7 +9,8 @@ const IMG2_VERSION_ON_8: &str = "2.99a0";
 const WMF_VERSION: &str = "0.99";
 
 /// The formats that have an `img::` package here but not in Img.
-const NEW_FORMATS: &[&str] = &["avif", "jxl", "qoi", "svg", "webp"];
+const NEW_FORMATS: &[&str] =
+    &["avif", "dds", "exr", "hdr", "heic", "icns", "jp2", "jxl", "psd", "qoi", "svg", "webp"];
 
 /// The C libraries that Img offers as packages, with their versions in 1.4 and 2.0.
 const HELPERS: &[(&str, [&str; 2])] = &[

@@ -1,18 +1,17 @@
 //! Kinds of file that we can name but not read, so that an error can say what a file really is.
+//!
+//! Some are here for builds that leave out their feature.
 
 /// The offset and bytes of each signature.
 const SIGNATURES: &[(&str, usize, &[u8])] = &[
-    ("a Photoshop (PSD) image", 0, b"8BPS\0"),
     ("a JPEG 2000 image", 0, b"\0\0\0\x0cjP  \r\n"),
     ("a JPEG 2000 image", 0, b"\xff\x4f\xff\x51"),
     ("a JPEG XR image", 0, b"II\xbc\x01"),
     ("a JPEG XL image", 0, b"\xff\x0a"),
     ("a JPEG XL image", 0, b"\0\0\0\x0cJXL \r\n"),
     ("an OpenEXR image", 0, b"\x76\x2f\x31\x01"),
-    ("a Radiance HDR image", 0, b"#?RADIANCE"),
     ("a DirectDraw Surface (DDS) image", 0, b"DDS |\0"),
     ("a GIMP (XCF) image", 0, b"gimp xcf "),
-    ("an Apple icon (ICNS) file", 0, b"icns\0"),
     ("a DICOM image", 128, b"DICM"),
     ("a FITS image", 0, b"SIMPLE  ="),
     ("an MNG animation", 0, b"\x8aMNG\r\n"),

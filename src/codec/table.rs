@@ -25,9 +25,9 @@ impl Format {
         Self { writable: false, ..self }
     }
 
-    /// Whether reading it starts another program, which no script gets without asking.
+    /// Whether reading it always starts another program, which no script gets without asking.
     pub fn runs_program(&self) -> bool {
-        matches!(self.name, "ps" | "pdf")
+        self.name == "ps" || self.name == "pdf" && !cfg!(feature = "pdf")
     }
 
     pub fn named(name: &str) -> Option<&'static Self> {
@@ -48,11 +48,28 @@ pub static FORMATS: &[Format] = &[
     #[cfg(feature = "jxl")]
     Format::new("jxl", &["jxl"], &jxl::Jxl).read_only(),
     #[cfg(feature = "avif")]
-    Format::new("avif", &["avif"], &avif::Avif).read_only(),
+    Format {
+        writable: cfg!(feature = "avif-write"),
+        ..Format::new("avif", &["avif", "avifs"], &avif::Avif)
+    },
+    #[cfg(feature = "heic")]
+    Format::new("heic", &["heic", "heif", "hif"], &heic::Heic).read_only(),
+    #[cfg(feature = "jp2")]
+    Format::new("jp2", &["jp2", "j2k", "j2c", "jpx", "jpf"], &jp2::Jp2).read_only(),
+    Format::new("psd", &["psd", "psb"], &psd::Psd).read_only(),
+    Format::new("icns", &["icns"], &icns::Icns).read_only(),
+    #[cfg(feature = "dds")]
+    Format::new("dds", &["dds"], &dds::Dds).read_only(),
+    #[cfg(feature = "exr")]
+    Format::new("exr", &["exr"], &exr::Exr).read_only(),
+    Format::new("hdr", &["hdr"], &hdr::Hdr).read_only(),
     Format::new("sun", &["ras", "sun"], &sun::Sun),
     Format::new("flir", &["fpf"], &flir::Flir).read_only(),
     Format::new("raw", &["raw"], &raw::Raw),
     Format::new("dted", &["dt0", "dt1", "dt2"], &dted::Dted).read_only(),
+    #[cfg(feature = "pdf")]
+    Format::new("pdf", &["pdf"], &pdf::Pdf).read_only(),
+    #[cfg(not(feature = "pdf"))]
     Format::new("pdf", &["pdf"], &ps::Pdf).read_only(),
     Format::new("ps", &["ps", "eps"], &ps::Ps).read_only(),
     Format::new("xpm", &["xpm"], &xpm::Xpm),

@@ -3,6 +3,8 @@
 mod classic;
 mod common;
 mod findings;
+#[cfg(feature = "heic")]
+mod hevc;
 mod pixels;
 mod tiff;
 mod web;

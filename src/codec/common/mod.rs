@@ -5,6 +5,7 @@ pub mod confine;
 pub mod deep;
 pub mod fax;
 mod fields;
+pub mod floats;
 mod input;
 pub mod layout;
 pub mod packets;

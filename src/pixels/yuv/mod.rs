@@ -3,6 +3,8 @@
 //! Each function stops at the end of the shortest of its rows. The loops are plain, so that the
 //! compiler vectorises them once for each instruction set that `dispatch!` chooses from.
 
+pub mod planar;
+
 use fearless_simd::{Level, dispatch};
 
 use super::Rgba;

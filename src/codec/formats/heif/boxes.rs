@@ -13,6 +13,12 @@ impl<'a> Reader<'a> {
         self.0.split_off(..len).ok_or_else(Error::truncated)
     }
 
+    /// The bytes at an offset and of a length, where 0 means all the rest.
+    pub fn extent(mut self, (offset, len): (u64, u64)) -> Result<&'a [u8]> {
+        self.take(usize::try_from(offset).unwrap_or(usize::MAX))?;
+        if len == 0 { Ok(self.0) } else { self.take(usize::try_from(len).unwrap_or(usize::MAX)) }
+    }
+
     /// An integer of `len` bytes, up to 8.
     pub fn number(&mut self, len: usize) -> Result<u64> {
         Ok(self.take(len)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))

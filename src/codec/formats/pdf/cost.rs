@@ -1,0 +1,133 @@
+//! A walk through what a page draws, to refuse what the renderer would abort over or never finish.
+
+use std::collections::HashMap;
+
+use hayro::hayro_syntax::Filter;
+use hayro::hayro_syntax::content::TypedIter;
+use hayro::hayro_syntax::content::ops::TypedInstruction;
+use hayro::hayro_syntax::object::{Array, Dict, Object, ObjectIdentifier, Stream};
+use hayro::hayro_syntax::page::Page;
+
+use crate::codec::limits::check_pixels;
+use crate::codec::{Error, Result};
+use crate::pixels::memory;
+
+const MOST_OPERATIONS: u64 = 1 << 26;
+const DEEPEST: usize = 50;
+
+/// What the renderer may allocate for each pixel of an embedded picture.
+const IMAGE_BYTES: u64 = 16;
+
+struct Walk {
+    max_pixels: u64,
+    /// The operations of each form, with those of the forms that it uses. `None` while counting.
+    forms: HashMap<ObjectIdentifier, Option<u64>>,
+}
+
+pub fn check(page: &Page<'_>, max_pixels: u64) -> Result<()> {
+    let mut walk = Walk { max_pixels, forms: HashMap::new() };
+    let contents = page.raw().get::<Array<'_>>("Contents").unwrap_or_default();
+    let mut streams = contents.iter::<Stream<'_>>().chain(page.raw().get("Contents"));
+    streams.try_for_each(|stream| check_unpacking(&stream))?;
+
+    let resources = page.resources();
+    let named =
+        [resources.x_objects.clone(), resources.patterns.clone(), resources.ext_g_states.clone()];
+    walk.content(page.typed_operations(), &named, 0)?;
+    for note in page.raw().get::<Array<'_>>("Annots").unwrap_or_default().iter::<Dict<'_>>() {
+        if let Some(look) = note.get::<Dict<'_>>("AP").and_then(|looks| looks.get("N")) {
+            walk.stream(&look, &named, 0)?;
+        }
+    }
+    Ok(())
+}
+
+/// One filter can multiply a stream's length by about a thousand, and a chain of them by that again.
+fn check_unpacking(stream: &Stream<'_>) -> Result<()> {
+    let expands = |filter: &Filter| {
+        matches!(filter, Filter::FlateDecode | Filter::LzwDecode | Filter::RunLengthDecode)
+    };
+    match stream.filters().into_iter().filter(expands).count() {
+        0 | 1 => Ok(()),
+        2 if stream.raw_data().len() < 2048 => Ok(memory::ensure_available(1 << 31)?),
+        _ => Err(Error::limit("a stream is compressed several times over")),
+    }
+}
+
+/// The dictionaries of a content stream's external objects, patterns and graphics states.
+type Named<'a> = [Dict<'a>; 3];
+
+impl Walk {
+    fn content(
+        &mut self,
+        mut operations: TypedIter<'_>,
+        named: &Named<'_>,
+        depth: usize,
+    ) -> Result<u64> {
+        let [objects, patterns, states] = named;
+        let mut total = 0;
+        while let Some(operation) = operations.next() {
+            let used: Option<Stream<'_>> = match operation {
+                TypedInstruction::InlineImage(image) => {
+                    self.image(image.0.dict()).map(|()| None)?
+                }
+                TypedInstruction::XObject(name) => objects.get(name.0),
+                TypedInstruction::NonStrokeColorNamed(colour) => {
+                    colour.1.and_then(|name| patterns.get(name))
+                }
+                TypedInstruction::StrokeColorNamed(colour) => {
+                    colour.1.and_then(|name| patterns.get(name))
+                }
+                TypedInstruction::SetGraphicsState(name) => states
+                    .get::<Dict<'_>>(name.0)
+                    .and_then(|state| state.get::<Dict<'_>>("SMask")?.get("G")),
+                _ => None,
+            };
+            total += 1 + used.map_or(Ok(0), |stream| self.stream(&stream, named, depth + 1))?;
+            if total > MOST_OPERATIONS {
+                return Err(Error::limit(format_args!(
+                    "the page takes over the limit of {MOST_OPERATIONS} operations"
+                )));
+            }
+        }
+        Ok(total)
+    }
+
+    fn stream(&mut self, stream: &Stream<'_>, outer: &Named<'_>, depth: usize) -> Result<u64> {
+        match self.forms.get(&stream.obj_id()) {
+            Some(Some(operations)) => return Ok(*operations),
+            None if depth < DEEPEST => self.forms.insert(stream.obj_id(), None),
+            _ => return Err(Error::corrupt("a form draws itself, or forms are nested too deeply")),
+        };
+        check_unpacking(stream)?;
+        let dict = stream.dict();
+        let operations = if dict.contains_key("Width") {
+            let masks = ["SMask", "Mask"]
+                .into_iter()
+                .filter_map(|key| dict.get::<Object<'_>>(key)?.into_stream());
+            masks.chain([stream.clone()]).try_for_each(|image| self.image(image.dict()))?;
+            0
+        } else {
+            let own = dict.get::<Dict<'_>>("Resources");
+            let own = own.map(|all| {
+                ["XObject", "Pattern", "ExtGState"].map(|key| all.get(key).unwrap_or_default())
+            });
+            let data = stream.decoded().unwrap_or_default();
+            match &own {
+                Some(own) => self.content(TypedIter::new(&data), own, depth)?,
+                None => self.content(TypedIter::new(&data), outer, depth)?,
+            }
+        };
+        self.forms.insert(stream.obj_id(), Some(operations));
+        Ok(operations)
+    }
+
+    fn image(&self, dict: &Dict<'_>) -> Result<()> {
+        let side = |long: &str| dict.get::<u32>(long).or_else(|| dict.get(&long[..1])).unwrap_or(0);
+        let (width, height) = (side("Width"), side("Height"));
+        check_pixels(width as usize, height as usize, self.max_pixels)?;
+        Ok(memory::ensure_available(
+            (u64::from(width) * u64::from(height)).saturating_mul(IMAGE_BYTES),
+        )?)
+    }
+}
