@@ -1,14 +1,17 @@
-"""`python -m ferrotype embed FILE...` and `python -m ferrotype view FILE`."""
+"""`python -m ferrotype`, with `convert`, `embed`, `info` and `view`."""
 
 import argparse
 import base64
+import json
 import re
 import sys
 import tkinter
 import unicodedata
 from pathlib import Path
 
+from . import __version__
 from ._arguments import tcl_path
+from ._files import convert, info
 from ._library import LIBRARY_DIR, install
 
 LINE_LEN = 72
@@ -48,19 +51,54 @@ def view(file: Path | None) -> None:
     root.mainloop()
 
 
-def main() -> None:
+def describe(file: Path, as_json: bool) -> str:
+    facts = {"file": str(file), **info(file)}
+    if as_json:
+        return json.dumps(facts)
+    return "\n".join(f"{key}: {value}" for key, value in facts.items())
+
+
+def box(text: str) -> tuple[int, int]:
+    width, height = text.lower().split("x")
+    return int(width), int(height)
+
+
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m ferrotype")
+    parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
+    converting = commands.add_parser("convert", help="write an image in another format")
+    converting.add_argument("source", metavar="IN", type=Path)
+    converting.add_argument("target", metavar="OUT", type=Path)
+    converting.add_argument("--format", help="by default, that of the extension")
+    converting.add_argument("--fit", metavar="WxH", type=box, help="shrink it into this box")
+    converting.add_argument("--frame", type=int, help="take only this frame or page, from 0")
+    converting.add_argument("--quality", type=int, help="from 1 to 100, for a lossy format")
+    converting.add_argument("--colorspace", choices=["srgb", "stored"], help="by default, srgb")
+    converting.add_argument("--exif", action="store_const", const=True, help="keep the Exif data")
     embedding = commands.add_parser("embed", help="print a module that holds images as base64")
     embedding.add_argument("files", metavar="FILE", nargs="+", type=Path)
-    viewing = commands.add_parser("view", help="show an image")
+    describing = commands.add_parser("info", help="print what the headers of images say")
+    describing.add_argument("files", metavar="FILE", nargs="+", type=Path)
+    describing.add_argument("--json", action="store_true", help="one object a line")
+    viewing = commands.add_parser("view", help="show an image, or those of a folder")
     viewing.add_argument("file", metavar="FILE", nargs="?", type=Path)
-    arguments = parser.parse_args()
+    return parser
+
+
+def main() -> None:
+    arguments = vars(make_parser().parse_args())
+    command = arguments.pop("command")
     try:
-        if arguments.command == "embed":
-            print(embed(arguments.files))
+        if command == "convert":
+            convert(**arguments)
+        elif command == "embed":
+            print(embed(arguments["files"]))
+        elif command == "info":
+            for file in arguments["files"]:
+                print(describe(file, arguments["json"]))
         else:
-            view(arguments.file)
+            view(arguments["file"])
     except (OSError, tkinter.TclError) as error:
         sys.exit(f"ferrotype: {error}")
 

@@ -1,9 +1,12 @@
 """Python's values as Tcl's arguments. Each stays one word of a list, so none is ever evaluated."""
 
+import math
 import os
 import tkinter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, TypeAlias
+
+from ._library import Tcl
 
 
 class Readable(Protocol):
@@ -18,6 +21,10 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Bytes: TypeAlias = bytes | bytearray | memoryview
 File: TypeAlias = FilePath | Readable | Bytes
 Data: TypeAlias = str | Bytes | Readable
+Length: TypeAlias = float | str
+Size: TypeAlias = Length | Iterable[Length]
+
+ON_REQUEST = {"ps": "ps", "eps": "ps", "postscript": "ps", "pdf": "ps", "window": "window"}
 
 # Img's options that take no value.
 FLAGS = frozenset({"fast", "grayscale", "optimize", "progressive"})
@@ -54,10 +61,14 @@ def source(file: File | None, data: Data | None) -> dict[str, str | bytes]:
     return {"data": content}
 
 
-def source_words(file: File | None, data: Data | None) -> list[str | bytes]:
-    for option, value in source(file, data).items():
+def words_of(given: dict[str, str | bytes]) -> list[str | bytes]:
+    for option, value in given.items():
         return [f"-{option}", value]
     raise TypeError("give file or data")
+
+
+def source_words(file: File | None, data: Data | None) -> list[str | bytes]:
+    return words_of(source(file, data))
 
 
 def option_words(options: Mapping[str, object]) -> list[object]:
@@ -75,8 +86,43 @@ def option_words(options: Mapping[str, object]) -> list[object]:
     return words
 
 
-def as_dict(root: tkinter.Misc, value: object) -> dict[str, Any]:
+def prepare_format(tk: Tcl, format: str | None) -> tuple[object, ...]:
+    """The words of a `-format` value. A format that has to be asked for is, by being named."""
+    words: tuple[object, ...] = tk.splitlist(format or "auto")
+    needed = ON_REQUEST.get(str(words[0]).lower()) if words else None
+    if needed is not None:
+        tk.call("ferrotype", "enable", needed)
+    return words
+
+
+def pixels_of(root: tkinter.Misc, length: Length, scaled: bool = False) -> int:
+    """A number of pixels, or a distance of Tk's such as "12p", in whole pixels."""
+    try:
+        pixels = float(length)
+    except ValueError:
+        pixels, scaled = root.winfo_fpixels(length), False
+    if scaled:
+        usual = 72 if root.tk.call("tk", "windowingsystem") == "aqua" else 96
+        pixels *= root.tk.getdouble(root.tk.call("tk", "scaling")) * 72 / usual
+    if not math.isfinite(pixels):
+        raise ValueError(f"bad length {length!r}: must be finite")
+    return max(1, round(pixels)) if pixels > 0 else round(pixels)
+
+
+def size_of(root: tkinter.Misc, size: Size, scaled: bool = False) -> tuple[int, int]:
+    """A width and a height, or one length for both, in whole pixels."""
+    lengths: list[Length] = (
+        list(size.split() if isinstance(size, str) else size)
+        if isinstance(size, Iterable)
+        else [size]
+    )
+    if len(lengths) not in (1, 2):
+        raise ValueError(f"bad size {size!r}: must be a width and a height")
+    return pixels_of(root, lengths[0], scaled), pixels_of(root, lengths[-1], scaled)
+
+
+def as_dict(tk: Tcl, value: object) -> dict[str, Any]:
     if isinstance(value, dict):
         return value
-    items = root.tk.splitlist(value)
+    items = tk.splitlist(value)
     return {str(key): item for key, item in zip(items[::2], items[1::2], strict=True)}

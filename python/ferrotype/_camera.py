@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ._arguments import FilePath, as_dict, tcl_path
-from ._library import existing_root, require, root_of
+from ._library import Tcl, require, root_of, with_tcl
 from ._photo import PhotoImage
 
 
@@ -15,7 +15,7 @@ class Camera:
 
     `device` is a name from `Camera.devices`, or `file:PATH` for an AVI; by default the first
     camera. From Tk's event loop, each new frame goes into `photo`, and then `on_frame` is called
-    with the camera. `on_lost` is called if it is unplugged.
+    with the camera. `on_lost` is called if it is unplugged or fails, and `error` says why.
     """
 
     def __init__(
@@ -29,7 +29,7 @@ class Camera:
         master: tkinter.Misc | None = None,
     ) -> None:
         self._master = root_of(master)
-        require(self._master, "tclwmf")
+        require(self._master.tk, "tclwmf")
         if device is None:
             device = next(iter(self.devices(self._master)), None)
         if device is None:
@@ -37,6 +37,7 @@ class Camera:
         self.photo, self.on_frame, self.on_lost = photo, on_frame, on_lost
         self._callback = self._master.register(self._event)
         self._id: str | None = None
+        self._frame: PhotoImage | None = None
         try:
             self._id = str(self._master.tk.call("wmf", "open", device, self._callback))
             if format is not None:
@@ -48,10 +49,13 @@ class Camera:
     @staticmethod
     def devices(master: tkinter.Misc | None = None) -> dict[str, str]:
         """Each camera's name for opening, and its name for showing."""
-        root = existing_root(master) or tkinter.Tcl()
-        require(root, "tclwmf")
-        cameras = as_dict(root, root.tk.call("wmf", "devices"))
-        return {device: str(label) for device, label in cameras.items()}
+
+        def listing(tk: Tcl) -> dict[str, str]:
+            require(tk, "tclwmf")
+            cameras = as_dict(tk, tk.call("wmf", "devices"))
+            return {device: str(label) for device, label in cameras.items()}
+
+        return with_tcl(master, listing)
 
     def __enter__(self) -> "Camera":
         try:
@@ -95,9 +99,14 @@ class Camera:
     def capturing(self) -> bool:
         return self._id is not None and str(self._call("state")) == "capture"
 
+    @property
+    def error(self) -> str | None:
+        """Why the last capture ended by itself, if it did."""
+        return str(self._call("error")) or None
+
     def formats(self) -> dict[int, dict[str, str]]:
         """The sizes and rates on offer, by the index that `format` takes."""
-        formats = as_dict(self._master, self._call("listformats"))
+        formats = as_dict(self._master.tk, self._call("listformats"))
         return {int(index): self._strings(facts) for index, facts in formats.items()}
 
     def parameters(self, **values: object) -> dict[str, str]:
@@ -109,21 +118,28 @@ class Camera:
         text = self._master.tk.call
         return {
             key: str(text("format", "%s", value))
-            for key, value in as_dict(self._master, pairs).items()
+            for key, value in as_dict(self._master.tk, pairs).items()
         }
 
     def mirror(self, x: bool, y: bool) -> None:
         """Reflects about the X axis (top and bottom swap) and the Y axis (left and right swap)."""
         self._call("mirror", int(x), int(y))
 
-    def rotate(self, degrees: int) -> None:
+    def rotate(self, degrees: float) -> None:
         """Turns the frames counter-clockwise."""
-        self._call("orientation", degrees)
+        self._call("orientation", round(degrees))
+        # A photo never shrinks for a frame.
+        self._frame = None
 
     def image(self, photo: tkinter.PhotoImage | None = None) -> tkinter.PhotoImage | None:
         """The newest frame, in `photo` or a new image. None if there has been no frame yet."""
         photo = photo or PhotoImage(master=self._master)
         return photo if self._master.tk.getboolean(self._call("image", str(photo))) else None
+
+    def array(self, layout: str = "rgb") -> Any:
+        """The newest frame as a NumPy array, or None. `layout="bgr"` suits OpenCV."""
+        self._frame = self._frame or PhotoImage(master=self._master)
+        return self._frame.to_array(layout) if self.image(self._frame) else None
 
     def record(self, path: FilePath, *, fps: float | None = None, mjpeg: bool = True) -> None:
         """Records an AVI until `stop_recording` or `close`."""

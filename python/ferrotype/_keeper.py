@@ -5,7 +5,24 @@ import time
 import tkinter
 from collections import Counter, deque
 
+from ._library import on_own_thread
+
 SWEEP_MS = 400
+
+# A style holds only an image's name, and Tk 8.6 cannot list styles, so each is noted as it is set.
+WATCH_STYLES = """
+    set ::ferrotype::styled {}
+    trace add execution ::ttk::style leave {apply {{call code args} {
+        set options [lassign $call - verb style]
+        if {$code != 0 || [llength $options] % 2 || ![string match {[cm]*} $verb]} return
+        foreach {option value} $options {
+            if {[string match *image $option] && [string is list $value]} {
+                set place [list [ttk::style theme use] [string index $verb 0] $style $option]
+                dict set ::ferrotype::styled $place [list $value {*}$value]
+            }
+        }
+    }}}
+"""
 
 # Deletes those of the named images that nothing shows, and returns the rest. `image inuse` misses
 # the places where ttk stores only an image's name: tabs, headings, tags and styles.
@@ -16,16 +33,17 @@ SWEEP = """names {
         if {[catch {image inuse $name} used]} continue
         if {$used} {lappend kept $name} else {dict set idle $name {}}
     }
+    foreach name [concat {*}[dict values $::ferrotype::styled]] {
+        if {[dict exists $idle $name]} {
+            lappend kept $name
+            dict unset idle $name
+        }
+    }
     set queue [expr {[dict size $idle] ? "." : ""}]
     for {set at 0} {$at < [llength $queue]} {incr at} {
         set w [lindex $queue $at]
         lappend queue {*}[winfo children $w]
         set found {}
-        catch {
-            set style [$w cget -style]
-            if {$style eq ""} {set style [winfo class $w]}
-            lappend found {*}[ttk::style lookup $style -image] {*}[ttk::style map $style -image]
-        }
         catch {foreach tab [$w tabs] {lappend found {*}[$w tab $tab -image]}}
         catch {
             foreach column [list #0 {*}[$w cget -columns]] {
@@ -50,7 +68,9 @@ class Keeper:
 
     def __init__(self, root: tkinter.Misc) -> None:
         self._tk = root.tk
-        self._thread = threading.get_ident()
+        # The interpreter's thread, once that is known. Only it touches more than `_released`.
+        self._thread = threading.get_ident() if on_own_thread(root.tk) else None
+        self._adopt_command = root.register(self._adopt)
         self._tick_command = root.register(self._tick)
         self._released: deque[str] = deque()
         self._orphans: set[str] = set()
@@ -58,16 +78,22 @@ class Keeper:
         self._survivors = 0
         self._swept_at = 0.0
         self._ticking = False
+        root.tk.call("if", "![info exists ::ferrotype::styled]", WATCH_STYLES)
 
     @classmethod
     def of(cls, root: tkinter.Misc) -> "Keeper":
         keeper: Keeper | None = vars(root).get("_ferrotype_keeper")
-        if keeper is None:
-            keeper = vars(root)["_ferrotype_keeper"] = cls(root)
-        return keeper
+        return keeper or vars(root).setdefault("_ferrotype_keeper", cls(root))
 
     def adopt(self, name: str) -> None:
+        if threading.get_ident() == self._thread:
+            self._adopt(name)
+        else:
+            self._tk.call(self._adopt_command, name)
+
+    def _adopt(self, name: str) -> None:
         """Notes a new image, and sweeps too, since a busy loop may never let the timer run."""
+        self._thread = threading.get_ident()
         self._collect()
         self._orphans.discard(name)
         self._owners[name] += 1

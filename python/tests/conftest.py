@@ -1,4 +1,6 @@
 import io
+import subprocess
+import sys
 import time
 import tkinter
 
@@ -21,6 +23,21 @@ def encoded():
         return buffer.getvalue()
 
     return encode
+
+
+@pytest.fixture
+def program(tmp_path):
+    """Runs a script in a Python of its own, which must end well and quietly, and gives its output."""
+
+    def run(script, **options):
+        command = [sys.executable, "-c", f"if True:{script}"]
+        done = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, text=True, timeout=120, **options
+        )
+        assert (done.returncode, done.stderr) == (0, "")
+        return done.stdout.strip()
+
+    return run
 
 
 @pytest.fixture

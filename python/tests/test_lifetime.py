@@ -43,7 +43,6 @@ SHOWINGS = {
     "tree item": (ttk.Treeview, lambda w, photo: w.insert("", "end", image=photo)),
     "tree heading": (ttk.Treeview, lambda w, photo: w.heading("#0", image=photo)),
     "tree tag": (ttk.Treeview, tagged),
-    "style": (ttk.Label, lambda w, photo: ttk.Style().configure("TLabel", image=photo)),
 }
 
 
@@ -58,6 +57,43 @@ def test_stays_while_shown(root, until, showing):
     assert exists(root, name)
     widget.destroy()
     assert until(root, lambda: not exists(root, name))
+
+
+STYLINGS = {
+    "configure": lambda style, photo: style.configure("Mine.TLabel", image=photo),
+    "map": lambda style, photo: style.map("Mine.TLabel", image=[("active", photo)]),
+    "another theme": lambda style, photo: style.theme_settings(
+        "alt", {"TLabel": {"configure": {"image": photo}}}
+    ),
+}
+
+
+@pytest.mark.parametrize("styling", STYLINGS)
+def test_stays_while_only_a_style_names_it(root, until, styling):
+    photo = new()
+    name = str(photo)
+    STYLINGS[styling](ttk.Style(), photo)
+    del photo
+    settle(root, until)
+    assert exists(root, name)
+    STYLINGS[styling](ttk.Style(), new())
+    assert until(root, lambda: not exists(root, name))
+
+
+@pytest.mark.parametrize("method", ["copy()", "zoom(2)", "subsample(1)", "zoom(3).subsample(2)"])
+def test_what_is_made_from_ours_is_ours(root, until, method):
+    label = tkinter.Label(root, image=eval(f"new().{method}"))
+    name = str(label["image"])
+    settle(root, until)
+    assert exists(root, name)
+    label.destroy()
+    assert until(root, lambda: not exists(root, name))
+
+
+def test_a_view_keeps_its_image(root, until):
+    view = ferrotype.View(root, image=new())
+    settle(root, until)
+    assert exists(root, str(view["image"]))
 
 
 def test_goes_when_replaced(root, until):

@@ -107,7 +107,7 @@ def test_save_to_a_file_object(root, encoded, tmp_path):
     ("options", "kind", "cause"),
     [
         ({"file": "missing.png"}, tkinter.TclError, "no such file"),
-        ({"data": b"8BPS\0\1\0\0"}, tkinter.TclError, "Photoshop"),
+        ({"data": b"no picture"}, tkinter.TclError, "couldn't recognize"),
         ({"data": b"P6 9 9 255 abc"}, tkinter.TclError, "truncated"),
         ({"data": b""}, ValueError, "empty"),
         ({"data": 5}, TypeError, "not int"),
@@ -169,7 +169,7 @@ def test_view(encoded, tmp_path):
     script = """if True:
         import sys, tkinter, ferrotype.__main__
         def report(root):
-            root.tk.eval("vwait viewer::loading; update; viewer::draw")
+            root.tk.eval("vwait viewer::loading; update")
             print(root.title(), root.tk.eval("image width [.view itemcget picture -image]"))
         tkinter.Tk.mainloop = report
         ferrotype.__main__.main()

@@ -4,6 +4,7 @@
 
 mod error;
 mod guard;
+mod loan;
 mod pages;
 pub mod screen;
 pub mod sys;
@@ -16,6 +17,7 @@ mod x11;
 
 pub use error::{Error, Result};
 pub use guard::{catch_panic, entry_point};
+pub use loan::with_loan;
 pub use sys::is_tcl9;
 pub use tcl::channel::{Channel, OwnedChannel, native_path};
 pub use tcl::command::{Command, lookup, matching_name, wrong_args};
@@ -23,6 +25,7 @@ pub use tcl::event::{Hook, Timer, Wake, Waker};
 pub use tcl::interp::{Interp, WeakInterp};
 pub use tcl::obj::Obj;
 use tcl::text;
+pub use tk::changes::Changes;
 pub use tk::options::Stored;
 pub use tk::paint::{Compose, Placement};
 pub use tk::photo::Photo;

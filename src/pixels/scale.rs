@@ -66,6 +66,17 @@ fn typed_mut(pixels: &mut [Rgba], width: usize) -> TypedImage<'_, U8x4> {
 /// `from` at another size. Colours are weighted by alpha, so invisible pixels do not bleed.
 pub fn resized(
     from: View<'_>,
+    size: (usize, usize),
+    filter: Filter,
+    threads: Threads,
+) -> Result<Image, OutOfMemory> {
+    middle_resized(from, (0.0, 0.0), size, filter, threads)
+}
+
+/// [`resized`], without a margin at the left and right, and one at the top and bottom.
+pub fn middle_resized(
+    from: View<'_>,
+    margins: (f64, f64),
     (width, height): (usize, usize),
     filter: Filter,
     threads: Threads,
@@ -99,20 +110,20 @@ pub fn resized(
     } else {
         (256 * height / from.height()).max(32).min(height)
     };
-    let step = from.height() as f64 / height as f64;
+    let step = (from.height() as f64 - 2.0 * margins.1) / height as f64;
     let threads = threads.for_pixels((from.width() * from.height()).max(width * height));
     let between = (rows as f64 + 8.0) * step.max(1.0) * width.max(from.width()) as f64 * 4.0;
     let weights = (width + from.width() + height + from.height()) * 128;
     memory::ensure_available((between as u64 + weights as u64) * threads.count() as u64)?;
     let bands = to.pixels_mut().chunks_mut(rows * width).enumerate();
     threads.try_for_each(bands, |resizer: &mut Resizer, (index, band)| {
-        let top = (index * rows) as f64 * step;
+        let top = margins.1 + (index * rows) as f64 * step;
         let extent =
             ((band.len() / width) as f64 * step).min((from.height() as f64 - top).next_down());
         let mut options = ResizeOptions::new().resize_alg(filter.algorithm()).use_alpha(false);
-        if rows < height {
+        if rows < height || margins != (0.0, 0.0) {
             let extent = if step == 1.0 { extent.round() } else { extent };
-            options = options.crop(0.0, top, from.width() as f64, extent);
+            options = options.crop(margins.0, top, from.width() as f64 - 2.0 * margins.0, extent);
         }
         let mut band = typed_mut(band, width);
         resizer

@@ -3,13 +3,21 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use super::Call;
 use crate::codec::limits::check_pixels;
 use crate::handler::Settings;
 use crate::handler::origin::Origin;
 use crate::handler::reading::Reading;
 use crate::host::format::Input;
-use crate::host::{Error, Obj, OwnedChannel, Photo, Result, Tk, lookup, wrong_args};
+use crate::host::{Error, Interp, Obj, OwnedChannel, Photo, Result, Tk, lookup, wrong_args};
+
+/// One call of a subcommand.
+pub struct Call<'a> {
+    pub interp: &'a Interp,
+    /// The command's name, and the subcommand's in full.
+    pub head: &'a [Obj],
+    pub usage: &'static str,
+    pub args: &'a [Obj],
+}
 
 pub fn refusal(message: impl Display) -> Error {
     Error::new(message, &["FERROTYPE", "REQUEST"])
@@ -17,7 +25,7 @@ pub fn refusal(message: impl Display) -> Error {
 
 impl<'a> Call<'a> {
     pub fn wrong_args(&self) -> Error {
-        wrong_args(&self.head, self.usage)
+        wrong_args(self.head, self.usage)
     }
 
     pub fn exactly<const N: usize>(&self) -> Result<&'a [Obj; N]> {
@@ -60,6 +68,25 @@ impl<'a> Call<'a> {
                 refusal(format_args!("bad {what} \"{value}\": must be from {least} to {most}"))
             }
         })
+    }
+
+    pub fn real(&self, value: &Obj, what: &str, range: RangeInclusive<f64>) -> Result<f64> {
+        let number = Some(value.to_f64(self.interp)?).filter(|number| range.contains(number));
+        number.ok_or_else(|| match range.into_inner() {
+            (_, f64::MAX) => refusal(format_args!("bad {what} \"{value}\": must be finite")),
+            (least, most) => {
+                refusal(format_args!("bad {what} \"{value}\": must be from {least} to {most}"))
+            }
+        })
+    }
+
+    /// A place that may lie outside a photo.
+    pub fn coordinate(&self, value: &Obj) -> Result<isize> {
+        let place = value.to_i64(self.interp)?;
+        if place.unsigned_abs() > i32::MAX as u64 {
+            return Err(refusal(format_args!("bad coordinate \"{value}\": it is too far out")));
+        }
+        Ok(place as isize)
     }
 
     pub fn check_size(&self, width: usize, height: usize) -> Result<()> {

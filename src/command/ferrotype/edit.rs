@@ -1,11 +1,15 @@
-//! The subcommands that read and change a photo's pixels and metadata.
+//! The subcommands that make one photo's picture from another's.
 
-use super::Call;
-use super::arguments::refusal;
-use crate::handler::{self, Settings};
-use crate::host::{Compose, Error, Obj, Photo, Result, lookup};
+use super::arguments::{Call, refusal};
+use crate::handler::Settings;
+use crate::handler::provenance::Provenance;
+use crate::host::{Obj, Result, Tk, lookup};
+use crate::pixels::edit::recolour::{self, Channel};
+use crate::pixels::edit::rotate::{Sampling, Turn};
+use crate::pixels::edit::{blur, frame};
+use crate::pixels::parallel::Threads;
 use crate::pixels::scale::{self, Filter};
-use crate::pixels::{Image, Orientation, Rect, Rgba, View};
+use crate::pixels::{Image, Orientation, Rgba, View};
 
 const FILTERS: [(&str, Filter); 6] = [
     ("bicubic", Filter::Bicubic),
@@ -16,66 +20,31 @@ const FILTERS: [(&str, Filter); 6] = [
     ("nearest", Filter::Nearest),
 ];
 
-/// A photo, one pixel's place in it, and that pixel.
-fn pixel_at<'a>(call: &Call<'a>, [photo, x, y]: &[Obj; 3]) -> Result<(Photo<'a>, Rect, Rgba)> {
-    let (x, y) = (x.to_i64(call.interp)?, y.to_i64(call.interp)?);
-    let photo = call.photo(photo)?;
-    let (width, height) = photo.size();
-    let within = |at: i64, len| usize::try_from(at).ok().filter(|at| *at < len);
-    let (x, y) = within(x, width).zip(within(y, height)).ok_or_else(|| {
-        let message = format!("coordinates {x} {y} are out of range for a {width}x{height} photo");
-        Error::new(message, &["TK", "IMAGE", "PHOTO", "COORDINATES"])
-    })?;
-    let pixel = photo.pixels().row(y)[x];
-    Ok((photo, Rect { x, y, width: 1, height: 1 }, pixel))
+const SAMPLINGS: [(&str, Sampling); 3] = [
+    ("bicubic", Sampling::Bicubic),
+    ("bilinear", Sampling::Bilinear),
+    ("nearest", Sampling::Nearest),
+];
+
+const LONGEST_SIDE: usize = i32::MAX as usize;
+const LARGEST_RADIUS: f64 = 100_000.0;
+
+fn choice<T: Copy, const N: usize>(word: &Obj, table: [(&str, T); N], what: &str) -> Result<T> {
+    Ok(table[lookup(&word.to_string(), &table.map(|(name, _)| name), what)?].1)
 }
 
-pub fn get(call: &Call<'_>) -> Result<Obj> {
-    Ok(Obj::list(pixel_at(call, call.exactly()?)?.2))
+fn filter(word: Option<&Obj>) -> Result<Filter> {
+    word.map_or(Ok(Filter::default()), |word| choice(word, FILTERS, "filter"))
 }
 
-pub fn alpha(call: &Call<'_>) -> Result<Obj> {
-    match call.args.split_first_chunk() {
-        Some((place, [])) => Ok(pixel_at(call, place)?.2[3].into()),
-        Some((place, [value])) => {
-            let alpha = call.integer(value, "alpha value", 0..=255)? as u8;
-            let (mut photo, at, [red, green, blue, _]) = pixel_at(call, place)?;
-            photo.tile(View::new(&[[red, green, blue, alpha]], 1, 1, 1), at, Compose::Replace)?;
-            Ok(Obj::empty())
-        }
-        _ => Err(call.wrong_args()),
+/// Any colour of Tk's, or `#rrggbbaa`.
+fn colour(call: &Call<'_>, word: &Obj) -> Result<Rgba> {
+    let name = word.to_string();
+    let digits = name.strip_prefix('#').filter(|digits| digits.len() == 8);
+    match digits.and_then(|digits| u32::from_str_radix(digits, 16).ok()) {
+        Some(number) => Ok(number.to_be_bytes()),
+        None => Tk::require(call.interp)?.colour(&name),
     }
-}
-
-pub fn metadata(call: &Call<'_>) -> Result<Obj> {
-    match call.args {
-        [photo] => handler::metadata::get(call.interp, &call.photo(photo)?),
-        [photo, dictionary] => handler::metadata::set(call.interp, &call.photo(photo)?, dictionary)
-            .map(|()| Obj::empty()),
-        _ => Err(call.wrong_args()),
-    }
-}
-
-pub fn pixels(call: &Call<'_>) -> Result<Obj> {
-    if let [photo] = call.args {
-        return Obj::bytes(call.photo(photo)?.pixels().span().as_flattened());
-    }
-    let [photo, width, height, bytes] = call.exactly()?;
-    let width = call.integer(width, "width", 1..=usize::MAX)?;
-    let height = call.integer(height, "height", 1..=usize::MAX)?;
-    call.check_size(width, height)?;
-    let mut photo = call.photo(photo)?;
-    bytes.with_bytes(|bytes| {
-        let needed = width as u128 * height as u128 * 4;
-        if bytes.len() as u128 != needed {
-            return Err(refusal(format_args!(
-                "{width}x{height} RGBA pixels take {needed} bytes, not {}",
-                bytes.len()
-            )));
-        }
-        photo.replace(View::new(bytes.as_chunks().0, width, height, width))
-    })??;
-    Ok(Obj::empty())
 }
 
 /// Replaces one photo's picture with what `make` makes of another's, which may be the same photo.
@@ -83,45 +52,162 @@ fn derive(
     call: &Call<'_>,
     from: &Obj,
     to: &Obj,
-    make: impl FnOnce(View<'_>) -> Result<Image>,
+    make: impl FnOnce(View<'_>, Threads) -> Result<Image>,
 ) -> Result<Obj> {
     let (from, mut to) = (call.photo(from)?, call.photo(to)?);
-    let picture = make(from.pixels())?;
-    to.replace(picture.view()).map(|()| Obj::empty())
+    let picture = make(from.pixels(), Settings::of(call.interp).threads())?;
+    let known = Provenance::of_photo(call.interp, &from);
+    to.replace(picture.view())?;
+    known.give_to(call.interp, &to).map(|()| Obj::empty())
+}
+
+/// Notes that a script has turned this photo, so that Exif should ask for no further turn.
+fn turned(call: &Call<'_>, name: &Obj) -> Result<Obj> {
+    let photo = call.photo(name)?;
+    Provenance::of_photo(call.interp, &photo).upright().give_to(call.interp, &photo)?;
+    Ok(Obj::empty())
+}
+
+/// The size of a picture that is to be scaled.
+fn size_of(picture: View<'_>, name: &Obj) -> Result<(usize, usize)> {
+    if picture.is_empty() {
+        return Err(refusal(format_args!("can't resize \"{name}\": it is empty")));
+    }
+    Ok((picture.width(), picture.height()))
+}
+
+fn sides(call: &Call<'_>, width: &Obj, height: &Obj, least: usize) -> Result<(usize, usize)> {
+    let side = |word, what| call.integer(word, what, least..=LONGEST_SIDE);
+    Ok((side(width, "width")?, side(height, "height")?))
 }
 
 pub fn resize(call: &Call<'_>) -> Result<Obj> {
-    let ([from, to, width, height], [filter]) = call.with_options(["-filter"])?;
-    let width = call.integer(width, "width", 0..=i32::MAX as usize)?;
-    let height = call.integer(height, "height", 0..=i32::MAX as usize)?;
-    let filter = match filter {
-        Some(name) => {
-            FILTERS[lookup(&name.to_string(), &FILTERS.map(|(name, _)| name), "filter")?].1
-        }
-        None => Filter::default(),
-    };
-    derive(call, from, to, |picture| {
-        let size = match (width, height) {
-            _ if picture.is_empty() => {
-                return Err(refusal(format_args!("can't resize \"{from}\": it is empty")));
-            }
+    let ([from, to, width, height], [name]) = call.with_options(["-filter"])?;
+    let (wanted, filter) = (sides(call, width, height, 0)?, filter(name)?);
+    derive(call, from, to, |picture, threads| {
+        let old = size_of(picture, from)?;
+        let size = match wanted {
             (0, 0) => return Err(refusal("the width and the height can't both be 0")),
-            (0, _) => (scale::in_proportion(picture.width(), height, picture.height()), height),
-            (_, 0) => (width, scale::in_proportion(picture.height(), width, picture.width())),
+            (0, height) => (scale::in_proportion(old.0, height, old.1), height),
+            (width, 0) => (width, scale::in_proportion(old.1, width, old.0)),
             size => size,
         };
         call.check_size(size.0, size.1)?;
-        Ok(scale::resized(picture, size, filter, Settings::of(call.interp).threads())?)
+        Ok(scale::resized(picture, size, filter, threads)?)
     })
 }
 
-pub fn rotate(call: &Call<'_>) -> Result<Obj> {
-    let [from, to, degrees] = call.exactly()?;
-    let angle = degrees.to_i64(call.interp)?;
-    if angle % 90 != 0 {
-        return Err(refusal(format_args!("bad angle \"{degrees}\": must be a multiple of 90")));
+pub fn fit(call: &Call<'_>) -> Result<Obj> {
+    let ([from, to, width, height], [name]) = call.with_options(["-filter"])?;
+    let (bounds, filter) = (sides(call, width, height, 1)?, filter(name)?);
+    derive(call, from, to, |picture, threads| {
+        let size = frame::contained(size_of(picture, from)?, bounds);
+        call.check_size(size.0, size.1)?;
+        Ok(scale::resized(picture, size, filter, threads)?)
+    })
+}
+
+pub fn cover(call: &Call<'_>) -> Result<Obj> {
+    let ([from, to, width, height], [name]) = call.with_options(["-filter"])?;
+    let (size, filter) = (sides(call, width, height, 1)?, filter(name)?);
+    call.check_size(size.0, size.1)?;
+    derive(call, from, to, |picture, threads| {
+        size_of(picture, from)?;
+        Ok(frame::covering(picture, size, filter, threads)?)
+    })
+}
+
+pub fn pad(call: &Call<'_>) -> Result<Obj> {
+    let ([from, to, width, height], [background, name]) =
+        call.with_options(["-background", "-filter"])?;
+    let (size, filter) = (sides(call, width, height, 1)?, filter(name)?);
+    call.check_size(size.0, size.1)?;
+    let background = background.filter(|word| !word.with_str(str::is_empty));
+    let background = background.map_or(Ok([0; 4]), |word| colour(call, word))?;
+    derive(call, from, to, |picture, threads| {
+        size_of(picture, from)?;
+        Ok(frame::padded(picture, size, background, filter, threads)?)
+    })
+}
+
+pub fn crop(call: &Call<'_>) -> Result<Obj> {
+    let [from, to, x1, y1, x2, y2] = call.exactly()?;
+    let (x, y) = (call.coordinate(x1)?, call.coordinate(y1)?);
+    let (right, bottom) = (call.coordinate(x2)?, call.coordinate(y2)?);
+    if right <= x || bottom <= y {
+        return Err(refusal(format_args!("bad area \"{x1} {y1} {x2} {y2}\": it has no pixels")));
     }
-    derive(call, from, to, |picture| {
-        Ok(Orientation::counter_clockwise(angle / 90).applied(picture)?)
+    let size = (right.abs_diff(x), bottom.abs_diff(y));
+    call.check_size(size.0, size.1)?;
+    derive(call, from, to, |picture, _| Ok(frame::cropped(picture, (x, y), size)?))
+}
+
+pub fn rotate(call: &Call<'_>) -> Result<Obj> {
+    let ([from, to, degrees], [name]) = call.with_options(["-filter"])?;
+    let turn = Turn::new(call.real(degrees, "angle", f64::MIN..=f64::MAX)?);
+    let sampling =
+        name.map_or(Ok(Sampling::default()), |name| choice(name, SAMPLINGS, "filter"))?;
+    derive(call, from, to, |picture, threads| {
+        if picture.is_empty() {
+            return Ok(Image::default());
+        }
+        let (width, height) = turn.size(picture.width(), picture.height());
+        call.check_size(width, height)?;
+        Ok(turn.applied(picture, sampling, threads)?)
+    })?;
+    turned(call, to)
+}
+
+pub fn flip(call: &Call<'_>) -> Result<Obj> {
+    let [from, to, way] = call.exactly()?;
+    let ways = [("both", (true, true)), ("horizontal", (true, false)), ("vertical", (false, true))];
+    let (x, y) = choice(way, ways, "direction")?;
+    derive(call, from, to, |picture, _| Ok(Orientation::NONE.then_flip(x, y).applied(picture)?))?;
+    turned(call, to)
+}
+
+pub fn opacity(call: &Call<'_>) -> Result<Obj> {
+    let [from, to, share] = call.exactly()?;
+    let share = call.real(share, "opacity", 0.0..=1.0)?;
+    derive(call, from, to, |picture, threads| Ok(recolour::faded(picture, share, threads)?))
+}
+
+pub fn tint(call: &Call<'_>) -> Result<Obj> {
+    let [from, to, name] = call.exactly()?;
+    let colour = colour(call, name)?;
+    derive(call, from, to, |picture, threads| Ok(recolour::tinted(picture, colour, threads)?))
+}
+
+pub fn grey(call: &Call<'_>) -> Result<Obj> {
+    let [from, to] = call.exactly()?;
+    derive(call, from, to, |picture, threads| Ok(recolour::greyed(picture, threads)?))
+}
+
+pub fn blur(call: &Call<'_>) -> Result<Obj> {
+    let [from, to, radius] = call.exactly()?;
+    let radius = call.real(radius, "radius", 0.0..=LARGEST_RADIUS)?;
+    derive(call, from, to, |picture, threads| Ok(blur::blurred(picture, radius, threads)?))
+}
+
+pub fn round(call: &Call<'_>) -> Result<Obj> {
+    let [from, to, radius] = call.exactly()?;
+    let radius = call.real(radius, "radius", 0.0..=LARGEST_RADIUS)?;
+    derive(call, from, to, |picture, _| Ok(recolour::rounded(picture, radius)?))
+}
+
+pub fn mask(call: &Call<'_>) -> Result<Obj> {
+    const CHANNELS: [(&str, Channel); 2] = [("alpha", Channel::Alpha), ("grey", Channel::Grey)];
+    let ([from, to, name], [channel]) = call.with_options(["-channel"])?;
+    let channel = channel.map(|word| choice(word, CHANNELS, "channel")).transpose()?;
+    derive(call, from, to, |picture, threads| {
+        let photo = call.photo(name)?;
+        let (mut mask, size) = (photo.pixels(), (picture.width(), picture.height()));
+        let scaled;
+        let usual = if mask.is_opaque() { Channel::Grey } else { Channel::Alpha };
+        if size_of(mask, name)? != size {
+            scaled = scale::resized(mask, size, Filter::Bilinear, threads)?;
+            mask = scaled.view();
+        }
+        Ok(recolour::masked(picture, mask, channel.unwrap_or(usual), threads)?)
     })
 }

@@ -6,15 +6,16 @@ use std::rc::{Rc, Weak};
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
-use super::arguments::refusal;
-use super::{Call, play};
+use super::arguments::{Call, refusal};
+use super::play;
 use crate::codec::{Metadata, Plan, Report, Source};
+use crate::handler::provenance::Provenance;
 use crate::handler::reading::Order;
 use crate::handler::{Settings, metadata};
 use crate::host::{Error, Interp, Obj, Result, Wake, Waker, Watch, WeakInterp, catch_panic};
 use crate::pixels::Image;
 
-type Outcome = Result<(Image, Metadata, Report)>;
+type Outcome = Result<(Image, Metadata, Provenance, Report)>;
 
 enum Stage {
     Waiting(Box<(Order, Source<'static>)>),
@@ -102,9 +103,10 @@ impl Loader {
         self.wake(interp).wake();
         let Some((id, watch)) = &job.photo else { return };
         let Some(mut photo) = watch.photo(interp) else { return };
-        let filled = outcome.and_then(|(picture, facts, report)| {
+        let filled = outcome.and_then(|(picture, facts, provenance, report)| {
             play::halt(interp, *id);
             photo.replace(picture.view())?;
+            provenance.give_to(interp, &photo)?;
             let Stage::Running(order, _) = &job.stage else { return Ok(()) };
             metadata::merge(
                 interp,
@@ -131,7 +133,8 @@ fn decode(order: &Order, source: &Source<'_>) -> Outcome {
     let plan = Plan::new(order.format, source, order.request.read.clone())
         .map_err(|error| order.failed(error))?;
     let (picture, report) = plan.render_all(source).map_err(|error| order.failed(error))?;
-    Ok((picture, plan.info.metadata, report))
+    let provenance = Provenance::of(&plan);
+    Ok((picture, plan.info.metadata, provenance, report))
 }
 
 /// Drops any load into this photo, so that a slow one cannot overwrite what was asked for later.

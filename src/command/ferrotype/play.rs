@@ -6,8 +6,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Call, load};
+use super::arguments::Call;
 use crate::codec::{self, Animation, Plan, Timeline};
+use crate::handler::provenance::Provenance;
 use crate::handler::reading::Order;
 use crate::host::{Interp, Obj, Photo, Result, Timer, Watch, catch_panic};
 use crate::pixels::View;
@@ -111,7 +112,8 @@ fn tick(interp: &Interp, id: usize) {
     }
 }
 
-pub fn play(call: &Call<'_>) -> Result<Obj> {
+/// Shows the first frame, and returns the photo's id.
+pub fn start(call: &Call<'_>) -> Result<usize> {
     let ([name], [data, file, format]) = call.with_options(["-data", "-file", "-format"])?;
     call.photo(name)?;
     let reading = call.source(file, data, format)?;
@@ -121,7 +123,7 @@ pub fn play(call: &Call<'_>) -> Result<Obj> {
     let timeline = order.format.codec.timeline(&source, &plan.options).map_err(failed)?;
 
     let mut photo = call.photo(name)?;
-    let id = photo.id();
+    let (id, provenance) = (photo.id(), Provenance::of(&plan));
     let reel = if timeline.frames > 1 && !timeline.delays.is_empty() {
         let bytes = source.shared().map_err(failed)?;
         let mut reel = Reel {
@@ -140,8 +142,8 @@ pub fn play(call: &Call<'_>) -> Result<Obj> {
         photo.replace(plan.render_all(&source).map_err(failed)?.0.view())?;
         None
     };
+    provenance.give_to(call.interp, &photo)?;
     halt(call.interp, id);
-    load::supersede(call.interp, id);
     if let Some(reel) = reel {
         let players = Rc::downgrade(&call.interp.state::<Players>());
         let watch = photo.watch(move || {
@@ -149,7 +151,7 @@ pub fn play(call: &Call<'_>) -> Result<Obj> {
         })?;
         schedule(call.interp, id, reel, watch);
     }
-    Ok(Obj::empty())
+    Ok(id)
 }
 
 pub fn stop(call: &Call<'_>) -> Result<Obj> {

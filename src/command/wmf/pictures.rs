@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::camera::Geometry;
 use super::{Camera, Session, TOPHOTO_USAGE, error};
+use crate::handler::provenance::Provenance;
 use crate::host::{Compose, Interp, Obj, Placement, Result, Tk, wrong_args};
 use crate::pixels::{Image, Orientation, Rgba, memory, rows};
 
@@ -47,6 +48,7 @@ fn show(interp: &Interp, camera: &Camera, photo: &Obj, grey: bool) -> Result<Obj
     } else {
         photo.put(turned.view(), OPAQUE)?;
     }
+    Provenance::default().give_to(interp, &photo)?;
     Ok(true.into())
 }
 

@@ -1,6 +1,7 @@
 //! Tk: finding it in an interpreter, and its images.
 
 mod block;
+pub(super) mod changes;
 pub mod format;
 pub mod image_type;
 pub(super) mod insides;

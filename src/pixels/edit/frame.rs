@@ -1,7 +1,7 @@
 //! Cropping, and bringing a picture to the size of a box.
 
 use crate::pixels::parallel::Threads;
-use crate::pixels::scale::{Filter, in_proportion, resized};
+use crate::pixels::scale::{Filter, in_proportion, middle_resized, resized};
 use crate::pixels::{Image, OutOfMemory, Rect, Rgba, View, blend};
 
 type Size = (usize, usize);
@@ -40,8 +40,12 @@ pub fn covering(
     filter: Filter,
     threads: Threads,
 ) -> Result<Image, OutOfMemory> {
-    let whole = (from.width(), from.height());
-    resized(from.crop(centred(contained(size, whole), whole)), size, filter, threads)
+    let (width, height) = (from.width() as f64, from.height() as f64);
+    let shape = size.0 as f64 / size.1 as f64;
+    // A multiple of a power of two, so that taking it away leaves no rounding error.
+    let margin = |excess: f64| (excess.max(0.0) * 2048.0).floor() / 4096.0;
+    let margins = (margin(width - height * shape), margin(height - width / shape));
+    middle_resized(from, margins, size, filter, threads)
 }
 
 /// All of a picture that is not empty, scaled to fit, in the middle of a box of `background`.
