@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::loading::{Loading, Place, Start};
 use super::origin::Origin;
+use super::provenance::Provenance;
 use super::{Settings, ask_tk, destination, errors, metadata};
 use crate::codec::Metadata;
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
@@ -114,7 +115,8 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
             true => call.metadata.cloned(),
             false => metadata::of_pixels(interp, picture.view()),
         };
-        destination::write(interp, call.format, file, dictionary.as_ref(), picture)
+        let provenance = Provenance::of_pixels(interp, picture.view());
+        destination::write(interp, call.format, file, dictionary.as_ref(), provenance, picture)
     }
 }
 

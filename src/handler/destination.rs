@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::provenance::Provenance;
 use super::writing::{Writing, extension};
 use super::{Profile, Settings, errors, reading, registry};
 use crate::codec::formats::ppm::{Pam, Pbm, Pgm};
@@ -84,6 +85,7 @@ pub fn write(
     value: Option<&Obj>,
     file: Option<&str>,
     metadata: Option<&Obj>,
+    provenance: Provenance,
     picture: &Outgoing<'_>,
 ) -> Result<Obj> {
     let name = file.unwrap_or_default();
@@ -97,7 +99,7 @@ pub fn write(
             )
         })?,
     };
-    let mut writing = Writing::new(interp, format, value, file, metadata)?;
+    let mut writing = Writing::new(interp, format, value, file, metadata, provenance)?;
     writing.request.write.grey |= picture.grey;
     writing.request.write.with_alpha &= picture.alpha;
     writing.finish(interp, &[picture.view()])

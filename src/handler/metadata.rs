@@ -1,14 +1,11 @@
 //! A photo's metadata dictionary: Tk 9's own, and a stand-in for it on 8.6.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::rc::Rc;
-
 use super::Settings;
+use super::per_photo::PerPhoto;
 use crate::codec::options::Resolution;
 use crate::codec::{Disposal, Metadata, WriteOptions};
 use crate::host::format::Pairs;
-use crate::host::{Interp, Obj, Photo, Result, Watch, is_tcl9};
+use crate::host::{Interp, Obj, Photo, Result, is_tcl9};
 use crate::pixels::View;
 
 /// Whether a format's comment is part of the dictionary. Img has none, and Tk's GIF has.
@@ -67,20 +64,15 @@ pub fn apply(
     Ok(())
 }
 
-/// The dictionaries of 8.6's photos, by [`Photo::id`].
-#[derive(Default)]
-struct Store(RefCell<HashMap<usize, (Obj, Watch)>>);
+/// The dictionary of a photo of Tk 8.6.
+#[derive(Clone)]
+struct Dictionary(Obj);
 
 pub fn get(interp: &Interp, photo: &Photo<'_>) -> Result<Obj> {
     if is_tcl9() {
         return interp.eval(&Obj::list([photo.command(), "cget".into(), "-metadata".into()]));
     }
-    Ok(interp
-        .state::<Store>()
-        .0
-        .borrow()
-        .get(&photo.id())
-        .map_or_else(Obj::empty, |(known, _)| known.clone()))
+    Ok(PerPhoto::get(interp, photo).map_or_else(Obj::empty, |Dictionary(held)| held))
 }
 
 pub fn set(interp: &Interp, photo: &Photo<'_>, dictionary: &Obj) -> Result<()> {
@@ -89,40 +81,30 @@ pub fn set(interp: &Interp, photo: &Photo<'_>, dictionary: &Obj) -> Result<()> {
         let words = [photo.command(), "configure".into(), "-metadata".into(), dictionary.clone()];
         return interp.eval(&Obj::list(words)).map(drop);
     }
-    let (store, id) = (interp.state::<Store>(), photo.id());
-    let weak = Rc::downgrade(&store);
-    let watch = photo.watch(move || {
-        let entry = weak.upgrade().and_then(|store| store.0.borrow_mut().remove(&id));
-        drop(entry);
-    })?;
-    let old = store.0.borrow_mut().insert(id, (dictionary.clone(), watch));
-    drop(old);
-    Ok(())
+    PerPhoto::set(interp, photo, Some(Dictionary(dictionary.clone())))
 }
 
-/// Adds keys to a photo's dictionary, as Tk 9 does when a photo is given `-file` or `-data`.
-pub fn merge(interp: &Interp, photo: &Photo<'_>, pairs: Pairs) -> Result<()> {
-    if pairs.is_empty() {
+/// `old` with what a file says added, as Tk 9 adds it: a key that is there keeps its place.
+pub fn merged(interp: &Interp, old: Option<&Obj>, found: Pairs) -> Result<Obj> {
+    let mut items = old.map_or(Ok(Vec::new()), |old| old.to_list(interp))?;
+    for (key, value) in found {
+        match items.chunks_exact_mut(2).rfind(|pair| pair[0].string_bytes() == key.as_bytes()) {
+            Some(pair) => pair[1] = value,
+            None => items.extend([key.into(), value]),
+        }
+    }
+    Ok(Obj::list(items))
+}
+
+/// Adds what a file says to a photo's dictionary.
+pub fn merge(interp: &Interp, photo: &Photo<'_>, found: Pairs) -> Result<()> {
+    if found.is_empty() {
         return Ok(());
     }
-    let old = get(interp, photo)?.to_list(interp)?;
-    let replaced = |key: &Obj| key.with_str(|key| pairs.iter().any(|(new, _)| *new == key));
-    let mut items: Vec<Obj> =
-        old.chunks(2).filter(|pair| !replaced(&pair[0])).flatten().cloned().collect();
-    items.extend(pairs.into_iter().flat_map(|(key, value)| [key.into(), value]));
-    set(interp, photo, &Obj::list(items))
+    set(interp, photo, &merged(interp, Some(&get(interp, photo)?), found)?)
 }
 
-/// On 8.6 a writer is not told its photo, but can know it by where the pixels lie.
+/// On 8.6 a format handler is not told its photo, but can know it by where the pixels lie.
 pub fn of_pixels(interp: &Interp, pixels: View<'_>) -> Option<Obj> {
-    let first = pixels.span().first()?;
-    let holds = |photo: Photo<'_>| {
-        photo.pixels().span().as_ptr_range().contains(&std::ptr::from_ref(first))
-    };
-    let store = interp.state::<Store>();
-    let photos = store.0.borrow();
-    photos
-        .values()
-        .find(|(_, watch)| watch.photo(interp).is_some_and(holds))
-        .map(|(known, _)| known.clone())
+    PerPhoto::of_pixels(interp, pixels).map(|Dictionary(held)| held)
 }

@@ -13,6 +13,7 @@ pub mod metadata;
 pub mod options;
 pub mod origin;
 mod output;
+mod per_photo;
 pub mod provenance;
 mod quirks;
 pub mod reading;

@@ -2,15 +2,12 @@
 //!
 //! These are not in the metadata dictionary, where a script that never asked would meet them.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::rc::Rc;
-
 use super::options::Keep;
+use super::per_photo::PerPhoto;
 use crate::codec::exif::Exif;
 use crate::codec::options::ColourSpace;
 use crate::codec::{Plan, WriteOptions};
-use crate::host::{Interp, Photo, Result, Watch};
+use crate::host::{Interp, Photo, Result};
 use crate::pixels::colour::Profile;
 use crate::pixels::{Orientation, View};
 
@@ -42,19 +39,12 @@ impl Provenance {
     }
 
     pub fn of_photo(interp: &Interp, photo: &Photo<'_>) -> Self {
-        let store = interp.state::<Store>();
-        let photos = store.0.borrow();
-        photos.get(&photo.id()).map(|(known, _)| known.clone()).unwrap_or_default()
+        PerPhoto::get(interp, photo).unwrap_or_default()
     }
 
-    /// A writer knows its photo only by where the pixels lie.
+    /// For a format handler, which knows its photo only by where the pixels lie.
     pub fn of_pixels(interp: &Interp, pixels: View<'_>) -> Self {
-        let first = pixels.span().as_ptr();
-        let holds = |photo: Photo<'_>| photo.pixels().span().as_ptr_range().contains(&first);
-        let store = interp.state::<Store>();
-        let photos = store.0.borrow();
-        let found = photos.values().find(|(_, watch)| watch.photo(interp).is_some_and(holds));
-        found.map(|(known, _)| known.clone()).unwrap_or_default()
+        PerPhoto::of_pixels(interp, pixels).unwrap_or_default()
     }
 
     /// Adds what is to be kept to the options of a write.
@@ -77,21 +67,7 @@ impl Provenance {
 
     /// Replaces what `photo` remembers.
     pub fn give_to(self, interp: &Interp, photo: &Photo<'_>) -> Result<()> {
-        let (store, id) = (interp.state::<Store>(), photo.id());
-        let old = store.0.borrow_mut().remove(&id);
-        drop(old);
-        if self.exif.is_some() || self.profile.is_some() {
-            let weak = Rc::downgrade(&store);
-            let watch = photo.watch(move || {
-                let entry = weak.upgrade().and_then(|store| store.0.borrow_mut().remove(&id));
-                drop(entry);
-            })?;
-            store.0.borrow_mut().insert(id, (self, watch));
-        }
-        Ok(())
+        let has_any = self.exif.is_some() || self.profile.is_some();
+        PerPhoto::set(interp, photo, has_any.then_some(self))
     }
 }
-
-/// By [`Photo::id`].
-#[derive(Default)]
-struct Store(RefCell<HashMap<usize, (Provenance, Watch)>>);

@@ -15,7 +15,6 @@ pub struct Writing<'a> {
     format: &'static Format,
     file: Option<&'a str>,
     pub request: Request,
-    provenance: Option<Provenance>,
 }
 
 /// What Img 1.4 stores when it is told nothing.
@@ -42,6 +41,7 @@ impl<'a> Writing<'a> {
         value: Option<&Obj>,
         file: Option<&'a str>,
         dictionary: Option<&Obj>,
+        provenance: Provenance,
     ) -> Result<Self> {
         if !format.writable {
             return Err(errors::not_writable(format.name));
@@ -65,23 +65,16 @@ impl<'a> Writing<'a> {
         if has_no_alpha && settings.img.get().is_none() {
             options.background.get_or_insert([0xff; 4]);
         }
-        Ok(Self { format, file, request, provenance: None })
-    }
-
-    /// Says where the picture came from, if its pixels are not a photo's own.
-    pub fn carry(&mut self, provenance: Provenance) {
-        self.provenance = Some(provenance);
+        provenance.apply(request.keep, options);
+        Ok(Self { format, file, request })
     }
 
     /// Writes the file and returns nothing, or returns the data.
     pub fn finish(&self, interp: &Interp, pictures: &[View<'_>]) -> Result<Obj> {
-        let Self { format, file, request, provenance } = self;
-        let mut options = request.write.clone();
-        let found = || pictures.first().map(|first| Provenance::of_pixels(interp, *first));
-        provenance.clone().or_else(found).unwrap_or_default().apply(request.keep, &mut options);
+        let Self { format, file, request } = self;
         let encoded = match pictures {
-            [picture] => format.codec.encode(*picture, &options),
-            _ => format.codec.encode_many(pictures, &options),
+            [picture] => format.codec.encode(*picture, &request.write),
+            _ => format.codec.encode_many(pictures, &request.write),
         };
         let encoded = encoded.map_err(|error| Task::writing(format.name, *file).failed(error))?;
         let is_text = matches!(format.name, "xbm" | "xpm");

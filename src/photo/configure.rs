@@ -3,6 +3,7 @@
 use super::call::{Call, abbreviates};
 use super::source::{Source, read_by_tk};
 use crate::handler::loading::Place;
+use crate::handler::metadata;
 use crate::host::format::Pairs;
 use crate::host::{Error, Obj, Result, Stored, is_tcl9, matching_name};
 use crate::pixels::Rect;
@@ -136,14 +137,7 @@ fn merge_metadata(call: Call<'_>, found: Pairs) -> Result<()> {
     if found.is_empty() || !call.has_tk9_features() {
         return Ok(());
     }
-    let mut items = call.metadata()?.map_or(Ok(Vec::new()), |old| old.to_list(call.interp()))?;
-    for (key, value) in found {
-        match items.chunks_exact_mut(2).rfind(|pair| pair[0].string_bytes() == key.as_bytes()) {
-            Some(pair) => pair[1] = value,
-            None => items.extend([key.into(), value]),
-        }
-    }
-    call.set_metadata(&Obj::list(items))
+    call.set_metadata(&metadata::merged(call.interp(), call.metadata()?.as_ref(), found)?)
 }
 
 fn is_added_metadata(call: Call<'_>, option: &Obj) -> bool {

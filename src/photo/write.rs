@@ -3,6 +3,7 @@
 use super::arguments::Arguments;
 use super::call::{Call, abbreviates};
 use crate::handler::colour_list::{self, DEFAULT, Style};
+use crate::handler::provenance::Provenance;
 use crate::handler::writing::extension;
 use crate::handler::{ask_tk, destination, registry};
 use crate::host::format::Outgoing;
@@ -52,6 +53,7 @@ impl<'a> Request<'a> {
             arguments.format,
             file,
             metadata.as_ref(),
+            Provenance::of_photo(call.interp(), &photo),
             &self.outgoing(&photo)?,
         )
     }

@@ -54,29 +54,29 @@ pub fn reserve<K: Hash + Eq, V>(map: &mut QuickMap<K, V>, more: usize) -> Result
 
 /// The colours of a picture, numbered in order of first appearance.
 #[derive(Default)]
-pub struct Census {
+pub struct ColourNumbering {
     pub colours: Vec<Rgba>,
     numbers: QuickMap<u32, u32>,
 }
 
-impl Census {
+impl ColourNumbering {
     /// `None` if there are more than `most` colours.
     pub fn of(pixels: impl Iterator<Item = Rgba>, most: usize) -> Result<Option<Self>> {
-        let mut census = Self::default();
+        let mut numbering = Self::default();
         let mut previous = None;
         for colour in pixels.filter(|&colour| previous.replace(colour) != Some(colour)) {
             let key = u32::from_ne_bytes(colour);
-            if !census.numbers.contains_key(&key) {
-                if census.colours.len() == most {
+            if !numbering.numbers.contains_key(&key) {
+                if numbering.colours.len() == most {
                     return Ok(None);
                 }
-                reserve(&mut census.numbers, 1)?;
-                memory::reserve(&mut census.colours, 1)?;
-                census.numbers.insert(key, census.colours.len() as u32);
-                census.colours.push(colour);
+                reserve(&mut numbering.numbers, 1)?;
+                memory::reserve(&mut numbering.colours, 1)?;
+                numbering.numbers.insert(key, numbering.colours.len() as u32);
+                numbering.colours.push(colour);
             }
         }
-        Ok(Some(census))
+        Ok(Some(numbering))
     }
 
     /// Numbers the colours anew, after their order was changed.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Layout, Reading, Unpack};
 use crate::codec::{Error, Result, Source, limits};
 use crate::pixels::parallel::Threads;
-use crate::pixels::relay::{self, Stage};
+use crate::pixels::pipeline::{self, Stage};
 use crate::pixels::{Rect, Rgba, ViewMut, memory};
 
 /// How much of a file is converted at a time.
@@ -160,7 +160,7 @@ pub fn in_turns(
     consume: impl Fn(&mut [u8], ViewMut<'_>) + Sync,
 ) -> Result<()> {
     let producer = Stage::new(produce);
-    relay::run(threads, bands.into_iter(), |scratch: &mut Vec<u8>, ticket, band| {
+    pipeline::run(threads, bands.into_iter(), |scratch: &mut Vec<u8>, ticket, band| {
         let len = band.height().saturating_mul(row_len);
         if scratch.len() < len {
             *scratch = memory::zeroed(len).map_err(Error::from)?;

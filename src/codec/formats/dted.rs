@@ -1,6 +1,6 @@
 //! Digital Terrain Elevation Data, shown in grey with north at the top.
 
-use crate::codec::common::deep::{self, Findings};
+use crate::codec::common::deep::{self, Statistics};
 use crate::codec::common::{Fields, Picture, Raster, Reading, reads_as, sides, text};
 use crate::codec::options::ByteOrder;
 use crate::codec::{Codec, Error, Info, ReadOptions, Report, Result, Source, limits};
@@ -79,7 +79,7 @@ impl Picture for Cell {
         let curve = Curve::new(bounds.unwrap_or(Bounds::from_zero(1.0)), None, mapping.gamma);
         let level = |word| metres(word).map_or(0, |metres| curve.level(metres.into()));
         self.paint(reading, &(0..=u16::MAX).map(level).collect::<Vec<u8>>(), out)?;
-        let findings = Findings { ranges: vec![range], trace: Vec::new() };
+        let statistics = Statistics { ranges: vec![range], trace: Vec::new() };
 
         let report = SHOWN.iter().fold(Report::default(), |report, &(label, at, len)| {
             let text = reading.source.head()[at..at + len].split(|&byte| byte == 0).next();
@@ -87,7 +87,7 @@ impl Picture for Cell {
         });
         let report = deep::map_bounds(report, &mapping, 0)
             .field("Host byte order", deep::byte_order_name(ByteOrder::HOST));
-        Ok(findings.add_to(report, 0))
+        Ok(statistics.add_to(report, 0))
     }
 }
 

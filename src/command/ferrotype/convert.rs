@@ -28,8 +28,9 @@ pub fn convert(call: &Call<'_>) -> Result<Obj> {
     let (from, options, failed) = (order.format, &order.request.read, |error| order.failed(error));
     let first = Plan::new(from, &source, options.clone()).map_err(failed)?;
     let facts = metadata::pairs(&first.info.metadata, from.name, &Settings::of(call.interp));
-    let mut writing = Writing::new(call.interp, to, value, Some(&target), Some(&Obj::dict(facts)))?;
-    writing.carry(Provenance::of(&first));
+    let (facts, provenance) = (Obj::dict(facts), Provenance::of(&first));
+    let mut writing =
+        Writing::new(call.interp, to, value, Some(&target), Some(&facts), provenance)?;
 
     let timeline = from.codec.timeline(&source, options).map_err(failed)?;
     let mut pictures = Vec::new();

@@ -6,7 +6,7 @@ use crate::handler::{Profile, Settings};
 
 /// What becomes of a word that is no option.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stray {
+pub enum UnknownWord {
     /// Tcl's error for a bad "format option".
     Refuse,
     /// The same, in the words of Tk's own handler.
@@ -21,7 +21,7 @@ pub enum Stray {
 }
 
 type List = &'static [&'static Opt];
-type Dialect = (List, Stray);
+type Dialect = (List, UnknownWord);
 
 pub struct Grammar {
     formats: &'static [&'static str],
@@ -32,11 +32,11 @@ pub struct Grammar {
     ours: [List; 2],
 }
 
-const IGNORED: Dialect = (&[], Stray::Ignore);
+const IGNORED: Dialect = (&[], UnknownWord::Ignore);
 const ONLY_VERBOSE: Dialect = only(&[VERBOSE]);
 
 const fn only(options: List) -> Dialect {
-    (options, Stray::Refuse)
+    (options, UnknownWord::Refuse)
 }
 
 const OLD_PCX: Dialect = only(&[RLE, VERBOSE]);
@@ -87,7 +87,7 @@ const GRAMMARS: &[Grammar] = &[
     Grammar {
         formats: &["bmp"],
         read: [IGNORED, ONLY_VERBOSE],
-        write: [(&[RESOLUTION], Stray::Invalid), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION])],
+        write: [(&[RESOLUTION], UnknownWord::Invalid), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION])],
         ours: [&[], &[BACKDROP]],
         ..PLAIN
     },
@@ -102,7 +102,7 @@ const GRAMMARS: &[Grammar] = &[
     },
     Grammar {
         formats: &["gif"],
-        read: [(&[INDEX], Stray::Invalid), only(&[VERBOSE, INDEX])],
+        read: [(&[INDEX], UnknownWord::Invalid), only(&[VERBOSE, INDEX])],
         write: [IGNORED, ONLY_VERBOSE],
         ours: [&[], &[DITHER]],
     },
@@ -127,7 +127,7 @@ const GRAMMARS: &[Grammar] = &[
     Grammar {
         formats: &["png"],
         read: [only(&[MATTE, ALPHA, GAMMA, VERBOSE]), only(&[VERBOSE, ALPHA, GAMMA, WITH_ALPHA, MATTE])],
-        write: [(&[], Stray::Tag), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION, TAG, WITH_ALPHA, MATTE])],
+        write: [(&[], UnknownWord::Tag), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION, TAG, WITH_ALPHA, MATTE])],
         ours: [DEEP, KEEPING],
         ..PLAIN
     },
@@ -140,7 +140,7 @@ const GRAMMARS: &[Grammar] = &[
     },
     Grammar {
         formats: &["ps", "pdf"],
-        read: [(&[INDEX, ZOOM], Stray::Invalid), only(&[VERBOSE, INDEX, ZOOM, GHOSTSCRIPT])],
+        read: [(&[INDEX, ZOOM], UnknownWord::Invalid), only(&[VERBOSE, INDEX, ZOOM, GHOSTSCRIPT])],
         ..PLAIN
     },
     Grammar {
@@ -160,13 +160,13 @@ const GRAMMARS: &[Grammar] = &[
     Grammar { formats: &["sun", "tga"], ..RUN_LENGTH },
     Grammar {
         formats: &["svg"],
-        read: [(&[DPI, SCALE, SCALE_TO_HEIGHT, SCALE_TO_WIDTH], Stray::Tk("option")); 2],
+        read: [(&[DPI, SCALE, SCALE_TO_HEIGHT, SCALE_TO_WIDTH], UnknownWord::Tk("option")); 2],
         ours: [&[CURRENT_COLOUR, EXTERNAL], &[]],
         ..PLAIN
     },
     Grammar {
         formats: &["tiff"],
-        read: [(&[INDEX], Stray::Invalid), only(&[VERBOSE, INDEX])],
+        read: [(&[INDEX], UnknownWord::Invalid), only(&[VERBOSE, INDEX])],
         write: [
             only(&[TIFF_COMPRESSION, TIFF_BYTE_ORDER]),
             only(&[VERBOSE, TIFF_COMPRESSION, TIFF_BYTE_ORDER, RESOLUTION, X_RESOLUTION, Y_RESOLUTION]),
@@ -194,11 +194,13 @@ impl Grammar {
         let as_tk = settings.img.get().is_none();
         let version = usize::from(settings.profile() == Profile::Img2);
         match direction {
-            Direction::Read if like_tk => (&[INDEX], Stray::Tk("option name")),
+            Direction::Read if like_tk => (&[INDEX], UnknownWord::Tk("option name")),
             Direction::Write if like_tk => IGNORED,
-            Direction::Read if as_tk && self.formats == ["ppm"] => (self.read[1].0, Stray::Skip),
+            Direction::Read if as_tk && self.formats == ["ppm"] => {
+                (self.read[1].0, UnknownWord::Skip)
+            }
             Direction::Write if as_tk && matches!(self.formats, ["png" | "ppm"]) => {
-                (self.write[1].0, Stray::Skip)
+                (self.write[1].0, UnknownWord::Skip)
             }
             Direction::Read => self.read[version],
             Direction::Write => self.write[version],

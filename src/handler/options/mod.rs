@@ -10,7 +10,7 @@ mod words;
 pub use resolution::OLD_BMP_RESOLUTION;
 
 use self::catalogue::Opt;
-use self::grammar::{Grammar, Stray};
+use self::grammar::{Grammar, UnknownWord};
 use self::words::Words;
 use super::{Profile, Settings};
 use crate::codec::{ReadOptions, WriteOptions};
@@ -71,8 +71,8 @@ pub fn parse(
     }
     let grammar = Grammar::of(format);
     let is_auto = items[0].with_str(|name| name.eq_ignore_ascii_case("auto"));
-    let (own, stray) = match grammar.dialect(settings, direction) {
-        (own, Stray::Skip) if is_auto => (own, Stray::Refuse),
+    let (own, unknown) = match grammar.dialect(settings, direction) {
+        (own, UnknownWord::Skip) if is_auto => (own, UnknownWord::Refuse),
         dialect => dialect,
     };
     // With "auto" the caller cannot know whether the picture will be an SVG.
@@ -89,40 +89,43 @@ pub fn parse(
         let elsewhere =
             || grammar.all_lists(direction).chain([for_any]).find_map(find).filter(|_| !ambiguous);
         // Where Img 1.4 lets an option's name be left out, a lone word is always the value.
-        let is_lone =
-            items.len() == 2 && stray == Stray::Invalid && grammar.bare(direction).is_some();
+        let is_lone = items.len() == 2
+            && unknown == UnknownWord::Invalid
+            && grammar.bare(direction).is_some();
         if let Some(option) = find(own).or_else(elsewhere).filter(|_| !is_lone) {
             words.begin(option.name, true);
             match (option.parse)(&mut words, &mut request) {
-                Err(_) if stray == Stray::Ignore && !catalogue::is_extra(option) => {}
-                Err(_) if stray == Stray::Invalid && words.is_exhausted() => return Err(whole()),
+                Err(_) if unknown == UnknownWord::Ignore && !catalogue::is_extra(option) => {}
+                Err(_) if unknown == UnknownWord::Invalid && words.is_exhausted() => {
+                    return Err(whole());
+                }
                 outcome => outcome?,
             }
             continue;
         }
 
         let is_number = word.starts_with(|c: char| c.is_ascii_digit());
-        let bare = grammar.bare(direction).filter(|option| match stray {
-            Stray::Tag => true,
-            Stray::Invalid => is_lone,
-            Stray::Refuse => {
+        let bare = grammar.bare(direction).filter(|option| match unknown {
+            UnknownWord::Tag => true,
+            UnknownWord::Invalid => is_lone,
+            UnknownWord::Refuse => {
                 (option.name == "-tag" && !word.starts_with('-'))
                     || (option.name == "-index" && is_number)
             }
-            Stray::Skip => !word.starts_with('-') && words.remaining() > 1,
-            Stray::Ignore | Stray::Tk(_) => false,
+            UnknownWord::Skip => !word.starts_with('-') && words.remaining() > 1,
+            UnknownWord::Ignore | UnknownWord::Tk(_) => false,
         });
-        match (bare, stray) {
+        match (bare, unknown) {
             (Some(option), _) => {
                 words.begin(option.name, false);
                 (option.parse)(&mut words, &mut request)?;
             }
-            (None, Stray::Ignore | Stray::Skip) => words.begin("", true),
-            (None, Stray::Invalid) => return Err(whole()),
+            (None, UnknownWord::Ignore | UnknownWord::Skip) => words.begin("", true),
+            (None, UnknownWord::Invalid) => return Err(whole()),
             (None, _) => {
                 // Scripts may match the messages of Img and Tk, which never saw "auto".
-                let (what, is_owed) = match stray {
-                    Stray::Tk(what) => (what, true),
+                let (what, is_owed) = match unknown {
+                    UnknownWord::Tk(what) => (what, true),
                     _ => {
                         ("format option", settings.img.get().is_some() && Grammar::is_imgs(format))
                     }

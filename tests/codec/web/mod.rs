@@ -6,7 +6,7 @@ mod jpeg;
 mod png;
 
 use ferrotype::pixels::parallel::Threads;
-use ferrotype::pixels::relay::{self, Stage};
+use ferrotype::pixels::pipeline::{self, Stage};
 use ferrotype::pixels::rows;
 
 #[test]
@@ -24,7 +24,7 @@ fn rows_of_every_length_convert_both_ways() {
 #[test]
 fn jobs_pass_a_stage_in_order_until_the_first_failure() {
     let seen = Stage::new(Vec::new());
-    let result = relay::run(Threads::new(4), 0..100, |(): &mut (), ticket, job| {
+    let result = pipeline::run(Threads::new(4), 0..100, |(): &mut (), ticket, job| {
         if job >= 60 {
             Err(job)?;
         }
@@ -40,7 +40,7 @@ fn jobs_pass_a_stage_in_order_until_the_first_failure() {
 #[should_panic]
 fn a_panic_leaves_no_job_waiting() {
     let stage = Stage::new(());
-    let _ = relay::run(Threads::new(3), 0..20, |(): &mut (), ticket, job| {
+    let _ = pipeline::run(Threads::new(3), 0..20, |(): &mut (), ticket, job| {
         assert_ne!(job, 5);
         ticket.pass(&stage, |()| Ok::<(), ()>(()))
     });

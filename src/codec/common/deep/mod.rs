@@ -39,9 +39,9 @@ pub struct Samples {
     pub max: Option<u16>,
 }
 
-/// What was found out on the way.
+/// What `-verbose` and `-printagc` tell of the samples.
 #[derive(Default)]
-pub struct Findings {
+pub struct Statistics {
     /// The range of each channel, if it was needed.
     pub ranges: Vec<Bounds>,
     pub trace: Vec<String>,
@@ -73,7 +73,7 @@ impl Samples {
         reading: Reading<'_>,
         mapping: &Mapping,
         out: ViewMut<'_>,
-    ) -> Result<Findings> {
+    ) -> Result<Statistics> {
         match self.sample {
             SampleType::U8 => self.read_bytes(reading, mapping, out),
             SampleType::U16 => self.read_shorts(reading, mapping, out),
@@ -89,7 +89,7 @@ impl Samples {
         reading: Reading<'_>,
         mapping: &Mapping,
         out: ViewMut<'_>,
-    ) -> Result<Findings> {
+    ) -> Result<Statistics> {
         match self.max {
             None | Some(255) => {
                 self.raster.read(reading, &Layout::of_channels(self.channels), out)?;
@@ -102,7 +102,7 @@ impl Samples {
         }
         let wanted = reading.options.verbose && mapping.mode != Mode::None;
         let ranges = if wanted { self.ranges::<u8>(reading)? } else { Vec::new() };
-        Ok(Findings { ranges, trace: Vec::new() })
+        Ok(Statistics { ranges, trace: Vec::new() })
     }
 
     fn read_shorts(
@@ -110,20 +110,20 @@ impl Samples {
         reading: Reading<'_>,
         mapping: &Mapping,
         out: ViewMut<'_>,
-    ) -> Result<Findings> {
+    ) -> Result<Statistics> {
         const VALUES: usize = 1 << 16;
         if reading.part.width * reading.part.height < VALUES {
             return self.read_wide::<u16>(reading, mapping, out);
         }
         // There are more pixels than values, so a table is quicker than the arithmetic.
-        let (curves, findings) = self.curves::<u16>(reading, mapping)?;
+        let (curves, statistics) = self.curves::<u16>(reading, mapping)?;
         let mut levels = vec![0; 4 * VALUES];
         for (table, curve) in levels.chunks_mut(VALUES).zip(&curves) {
             (0..=u16::MAX).zip(table).for_each(|(value, to)| *to = curve.level(value.into()));
         }
         let tables = &levels.as_chunks::<VALUES>().0[..4];
         self.map(reading, out, move |channel, sample: u16| tables[channel][usize::from(sample)])?;
-        Ok(findings)
+        Ok(statistics)
     }
 
     fn read_wide<T: Sample>(
@@ -131,10 +131,10 @@ impl Samples {
         reading: Reading<'_>,
         mapping: &Mapping,
         out: ViewMut<'_>,
-    ) -> Result<Findings> {
-        let (curves, findings) = self.curves::<T>(reading, mapping)?;
+    ) -> Result<Statistics> {
+        let (curves, statistics) = self.curves::<T>(reading, mapping)?;
         self.map(reading, out, |channel, sample: T| curves[channel].level(sample.into()))?;
-        Ok(findings)
+        Ok(statistics)
     }
 
     /// Fills `out` with what `level` makes of each channel's samples.
@@ -165,22 +165,22 @@ impl Samples {
         &self,
         reading: Reading<'_>,
         mapping: &Mapping,
-    ) -> Result<(Vec<Curve>, Findings)> {
-        let mut findings = Findings::default();
+    ) -> Result<(Vec<Curve>, Statistics)> {
+        let mut statistics = Statistics::default();
         if mapping.needs_range() || (reading.options.verbose && mapping.mode != Mode::None) {
             let found = self.ranges::<T>(reading)?;
-            findings.ranges = found.into_iter().map(|range| mapping.saturated(range)).collect();
+            statistics.ranges = found.into_iter().map(|range| mapping.saturated(range)).collect();
         }
         let natural = Bounds::from_zero(self.max.map_or(T::FULL, f64::from));
         let mut curves = Vec::new();
         for channel in 0..self.channels {
-            let range = findings.ranges.get(channel).copied().unwrap_or(natural);
+            let range = statistics.ranges.get(channel).copied().unwrap_or(natural);
             let mut bounds = mapping.bounds(range);
             if mapping.mode == Mode::Agc {
                 let histogram = self.histogram::<T>(reading, channel, range)?;
                 let gain = Gain::new(&histogram, range, mapping.cutoff);
                 if reading.options.print_agc {
-                    findings.trace.extend(report::trace(&histogram, range, mapping, &gain));
+                    statistics.trace.extend(report::trace(&histogram, range, mapping, &gain));
                 }
                 bounds = gain.bounds;
             }
@@ -193,7 +193,7 @@ impl Samples {
                 Curve::new(bounds, T::BITS, mapping.gamma)
             });
         }
-        Ok((curves, findings))
+        Ok((curves, statistics))
     }
 
     /// Has `survey` sum up each band of the whole picture, and `merge` collect the results.
@@ -251,7 +251,7 @@ impl Samples {
     }
 }
 
-impl Findings {
+impl Statistics {
     /// Adds the ranges, with this many decimals, and the trace.
     pub fn add_to(self, report: Report, decimals: usize) -> Report {
         let report = Report { trace: self.trace, ..report };

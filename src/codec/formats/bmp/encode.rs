@@ -1,7 +1,7 @@
 //! Writes the same bytes as Img: uncompressed, with a palette where that is shorter.
 
 use super::{FILE_HEADER_LEN, METRES_PER_INCH, report, whole_dpi};
-use crate::codec::common::colours::Census;
+use crate::codec::common::colours::ColourNumbering;
 use crate::codec::common::write::{self, on_backdrop, swapped};
 use crate::codec::options::Resolution;
 use crate::codec::{Encoded, Result, WriteOptions};
@@ -25,20 +25,25 @@ pub fn info_header(
 }
 
 /// Stores the number of what `colour` makes of each pixel.
-pub fn store_indices(row: &[Rgba], census: &Census, colour: impl Fn(Rgba) -> Rgba, to: &mut [u8]) {
-    to.iter_mut().zip(row).for_each(|(to, &pixel)| *to = census.number(colour(pixel)) as u8);
+pub fn store_indices(
+    row: &[Rgba],
+    numbering: &ColourNumbering,
+    colour: impl Fn(Rgba) -> Rgba,
+    to: &mut [u8],
+) {
+    to.iter_mut().zip(row).for_each(|(to, &pixel)| *to = numbering.number(colour(pixel)) as u8);
 }
 
 pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
     let (width, height) = (picture.width(), picture.height());
-    let census = match width * height {
+    let numbering = match width * height {
         LEAST_FOR_PALETTE.. => {
             let shown = |&pixel| on_backdrop(flatten::pixel(pixel, options.background));
-            Census::of(picture.rows().flatten().map(shown), 256)?
+            ColourNumbering::of(picture.rows().flatten().map(shown), 256)?
         }
         _ => None,
     };
-    let (bits, colours) = if census.is_some() { (8, 256) } else { (24, 0) };
+    let (bits, colours) = if numbering.is_some() { (8, 256) } else { (24, 0) };
     let stride = (width * bits / 8).next_multiple_of(4);
     let offset = FILE_HEADER_LEN + 40 + 4 * colours;
     let per_metre = match options.resolution {
@@ -59,12 +64,16 @@ pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
         colours as u32,
     ));
     header.extend(
-        census.iter().flat_map(|census| &census.colours).flat_map(|&[r, g, b, _]| [b, g, r, 0]),
+        numbering
+            .iter()
+            .flat_map(|numbering| &numbering.colours)
+            .flat_map(|&[r, g, b, _]| [b, g, r, 0]),
     );
     header.resize(offset, 0);
-    let bytes = write::plain(&header, picture, (stride, true), options, |row, to| match &census {
-        Some(census) => store_indices(row, census, on_backdrop, to),
-        None => write::store(row, 3, &mut to[..width * 3], |pixel| swapped(on_backdrop(pixel))),
-    })?;
+    let bytes =
+        write::plain(&header, picture, (stride, true), options, |row, to| match &numbering {
+            Some(numbering) => store_indices(row, numbering, on_backdrop, to),
+            None => write::store(row, 3, &mut to[..width * 3], |pixel| swapped(on_backdrop(pixel))),
+        })?;
     Ok(Encoded { bytes, report: report(width, height, whole_dpi(per_metre), bits) })
 }

@@ -3,7 +3,7 @@
 use super::layout::Frame;
 use super::lzw::Decoder;
 use crate::codec::{Error, ReadOptions, Result, Source, limits};
-use crate::pixels::relay::{self, Stage};
+use crate::pixels::pipeline::{self, Stage};
 use crate::pixels::{Rect, Rgba, ViewMut, memory, rows};
 
 const BAND_PIXELS: usize = 1 << 16;
@@ -71,7 +71,7 @@ pub fn decode(
     let codes = codes(source, frame)?;
     let decoder = Stage::new(Decoder::new(&codes, frame.code_size));
     let bands = lines.chunks_mut(BAND_PIXELS.div_ceil(width));
-    relay::run(threads, bands, |indices: &mut Vec<u8>, ticket, band| {
+    pipeline::run(threads, bands, |indices: &mut Vec<u8>, ticket, band| {
         ticket.pass(&decoder, |decoder| {
             decoder.read(band.len() * width)?.clone_into(indices);
             Ok::<(), Error>(())

@@ -1,7 +1,7 @@
 //! Writes icons as bitmaps with a mask, which every reader knows.
 
 use super::{ENTRY_LEN, Entry, HEADER_LEN};
-use crate::codec::common::colours::Census;
+use crate::codec::common::colours::ColourNumbering;
 use crate::codec::common::write::{self, swapped};
 use crate::codec::formats::bmp::{info_header, store_indices};
 use crate::codec::{Encoded, Error, Report, Result, WriteOptions};
@@ -44,25 +44,26 @@ fn bitmap(picture: View<'_>, with_alpha: bool, options: &WriteOptions) -> Result
     // Img sets the spare byte of a palette entry for a visible colour. Readers ignore it.
     let entry = |[r, g, b, a]: Rgba| [b, g, r, u8::from(a != 0)];
     let entries = picture.rows().flatten().copied().map(entry);
-    let census = if with_alpha || picture.is_empty() { None } else { Census::of(entries, 256)? };
-    let bits = match &census {
+    let numbering =
+        if with_alpha || picture.is_empty() { None } else { ColourNumbering::of(entries, 256)? };
+    let bits = match &numbering {
         Some(_) => 8,
         None if with_alpha => 32,
         None => 24,
     };
     let mut header = info_header((width, height * 2), bits, 0, (0, 0), 0);
-    if let Some(census) = &census {
-        header.extend(census.colours.as_flattened());
+    if let Some(numbering) = &numbering {
+        header.extend(numbering.colours.as_flattened());
         header.resize(40 + 4 * 256, 0);
     }
     let row_len = width * bits / 8;
     let shape = (row_len.next_multiple_of(4), true);
-    let colours = write::plain(&header, picture, shape, options, |row, to| match &census {
-        Some(census) => {
-            store_indices(row, census, entry, to);
+    let colours = write::plain(&header, picture, shape, options, |row, to| match &numbering {
+        Some(numbering) => {
+            store_indices(row, numbering, entry, to);
             // Img finds black in the last entry, if that is unused, and scripts compare the bytes.
             let blacks = to.iter_mut().zip(row).filter(|(_, pixel)| pixel[..3] == [0; 3]);
-            blacks.filter(|_| census.colours.len() < 256).for_each(|(index, _)| *index = 255);
+            blacks.filter(|_| numbering.colours.len() < 256).for_each(|(index, _)| *index = 255);
         }
         None => write::store(row, bits / 8, &mut to[..row_len], swapped),
     })?;

@@ -10,7 +10,7 @@ use super::idct::Idct;
 use super::scan::Progress;
 use crate::codec::{Error, Result};
 use crate::pixels::parallel::Threads;
-use crate::pixels::relay::{self, Stage};
+use crate::pixels::pipeline::{self, Stage};
 use crate::pixels::{ViewMut, memory};
 
 /// Few enough for a band's coefficients, samples and pixels to stay in the cache.
@@ -74,7 +74,7 @@ pub fn decode(
         (rows, band)
     });
     let threads = threads.for_pixels(frame.width * frame.height);
-    relay::run(threads, jobs, |scratch: &mut Scratch, ticket, (rows, out)| {
+    pipeline::run(threads, jobs, |scratch: &mut Scratch, ticket, (rows, out)| {
         if scratch.blocks.is_empty() {
             *scratch = Scratch::new(painter, band_rows, side)?;
         }

@@ -8,7 +8,7 @@ use super::header::Header;
 use super::unfilter;
 use crate::codec::{Error, Result};
 use crate::pixels::parallel::Threads;
-use crate::pixels::relay::{self, Stage};
+use crate::pixels::pipeline::{self, Stage};
 use crate::pixels::{Rgba, ViewMut, memory};
 
 /// Few enough for a band to stay in the cache.
@@ -133,7 +133,7 @@ pub fn decode(
         (pass, rows, own)
     });
     let threads = threads.for_pixels(header.width * header.height);
-    relay::run::<_, _, Error>(
+    pipeline::run::<_, _, Error>(
         threads,
         jobs,
         |scratch: &mut Scratch, ticket, (pass, rows, own)| {

@@ -9,7 +9,7 @@ mod relatives;
 use header::Header;
 pub use relatives::{Pam, Pbm, Pgm};
 
-use crate::codec::common::deep::{self, Findings, Samples};
+use crate::codec::common::deep::{self, Samples, Statistics};
 use crate::codec::common::layout::{BLACK, WHITE, palette};
 use crate::codec::common::{Input, Layout, Picture, Raster, Reading, reads_as, sides, text, write};
 use crate::codec::options::{ByteOrder, SampleType};
@@ -106,7 +106,7 @@ impl Picture for Netpbm {
             ..mapping
         };
         let used = if options.as_tk && !options.stretches() { &as_tk } else { &mapping };
-        let findings = self
+        let statistics = self
             .read_samples(reading.of(narrowed.as_ref().unwrap_or(reading.source)), used, out)
             .map_err(|error| in_tks_words(error, reading.source))?;
         let report = Report::sized(samples.width, samples.raster.height)
@@ -116,7 +116,7 @@ impl Picture for Netpbm {
             .field("Vertical encoding", deep::scan_order_name(options.bottom_up))
             .field("Ascii format", yes_or_no(header.is_plain()))
             .field("Host byte order", deep::byte_order_name(ByteOrder::HOST));
-        Ok(findings.add_to(report, 0))
+        Ok(statistics.add_to(report, 0))
     }
 }
 
@@ -126,11 +126,11 @@ impl Netpbm {
         reading: Reading<'_>,
         mapping: &Mapping,
         out: ViewMut<'_>,
-    ) -> Result<Findings> {
+    ) -> Result<Statistics> {
         let Self { header, samples, .. } = self;
         if header.kind == 4 {
             samples.raster.read(reading, &Layout::Indexed(1, palette([WHITE, BLACK])), out)?;
-            return Ok(Findings::default());
+            return Ok(Statistics::default());
         }
         if !header.is_plain() {
             return samples.read(reading, mapping, out);

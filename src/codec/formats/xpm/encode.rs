@@ -1,7 +1,7 @@
 //! Writes XPM 3, laid out as Img does.
 
 use super::Values;
-use crate::codec::common::colours::Census;
+use crate::codec::common::colours::ColourNumbering;
 use crate::codec::common::{text, write};
 use crate::codec::{Encoded, Result, WriteOptions};
 use crate::pixels::{Rgba, View, memory};
@@ -37,11 +37,11 @@ fn order_as_img(colours: &mut [Rgba]) {
 pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
     let (width, height) = (picture.width(), picture.height());
     let visible = picture.rows().flatten().filter(|pixel| pixel[3] != 0);
-    let mut census =
-        Census::of(visible.map(|&pixel| opaque(pixel)), usize::MAX)?.unwrap_or_default();
-    order_as_img(&mut census.colours);
-    census.renumber();
-    let count = census.colours.len();
+    let mut numbering =
+        ColourNumbering::of(visible.map(|&pixel| opaque(pixel)), usize::MAX)?.unwrap_or_default();
+    order_as_img(&mut numbering.colours);
+    numbering.renumber();
+    let count = numbering.colours.len();
     let code_len = (count.saturating_sub(1).max(1).ilog2() / 6 + 1) as usize;
     let values = Values { width, height, colours: count + 1, code_len };
 
@@ -53,7 +53,7 @@ pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
     )
     .into_bytes();
     memory::reserve(&mut header, count * (code_len + 14))?;
-    for (number, colour) in census.colours.iter().enumerate() {
+    for (number, colour) in numbering.colours.iter().enumerate() {
         let mut code = [0; 4];
         put_code(number, &mut code);
         header.push(b'"');
@@ -69,7 +69,7 @@ pub fn encode(picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
         for (&pixel, to) in row.iter().zip(line[1..].chunks_exact_mut(code_len)) {
             match pixel[3] {
                 0 => to.fill(b' '),
-                _ => put_code(census.number(opaque(pixel)), to),
+                _ => put_code(numbering.number(opaque(pixel)), to),
             }
         }
         line[1 + row_len..].copy_from_slice(b"\",\n");

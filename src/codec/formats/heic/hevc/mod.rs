@@ -34,7 +34,7 @@ pub use self::sps::Sps;
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
 use crate::pixels::parallel::Threads;
-use crate::pixels::relay::{self, Stage};
+use crate::pixels::pipeline::{self, Stage};
 use crate::pixels::yuv::planar::{self, Planes, Samples};
 
 const SEQUENCE_PARAMETERS: u8 = 33;
@@ -158,7 +158,7 @@ pub fn decode(units: &[&[u8]], bounds: (usize, usize), threads: Threads) -> Resu
     let (parser, canvas) =
         (Stage::new(Parser::new(sps, &segments, maps)), Stage::new(Canvas::new(sps)?));
     let batches = order.chunks(1 << (LOG_BATCH - 2 * sps.log_tree));
-    relay::run(
+    pipeline::run(
         Threads::new(threads.count().min(2)),
         batches,
         |batch: &mut Batch, ticket, trees| {

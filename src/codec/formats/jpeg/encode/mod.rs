@@ -14,7 +14,7 @@ use super::tables::{HUFFMAN, QUANTISERS, marker};
 use crate::codec::options::Resolution;
 use crate::codec::{Encoded, Error, Report, Result, WriteOptions, exif};
 use crate::pixels::parallel::Threads;
-use crate::pixels::relay::{self, Stage};
+use crate::pixels::pipeline::{self, Stage};
 use crate::pixels::rows::BACKDROP;
 use crate::pixels::{Image, View, flatten, memory};
 
@@ -180,7 +180,7 @@ fn usual_scan(
     let last_dc = Stage::new([0; 3]);
     let output = Stage::new(begin_scan(headers, &SEQUENTIAL, options.grey, tables));
     let jobs = (0..down).step_by(band_rows).map(|first| first..down.min(first + band_rows));
-    relay::run(
+    pipeline::run(
         threads,
         jobs,
         |(planes, blocks, room): &mut (Planes, Blocks, Vec<u8>), ticket, rows| {

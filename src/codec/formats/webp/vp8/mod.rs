@@ -16,7 +16,7 @@ use self::coder::{Coder, Sink, fitted};
 use self::macroblock::{Chooser, Macroblock, Neighbours, Presence, Side};
 use self::planes::Square;
 use self::segments::Segment;
-use self::tokens::{Counts, Prices, Probabilities, With};
+use self::tokens::{Counts, Prices, Probabilities, TokenWriter};
 use crate::codec::{Error, Result};
 use crate::pixels::{View, memory};
 
@@ -189,7 +189,7 @@ impl Frame<'_> {
         for row in macroblocks.chunks(self.across) {
             let mut left = Presence::default();
             for (one, above) in row.iter().zip(&mut above) {
-                one.spell(&mut With(&mut coder, probabilities), above, &mut left);
+                one.spell(&mut TokenWriter(&mut coder, probabilities), above, &mut left);
             }
         }
         Ok(coder.finish())

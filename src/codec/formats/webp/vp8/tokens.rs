@@ -92,15 +92,15 @@ pub fn spell(sink: &mut impl TokenSink, kind: Kind, context: usize, levels: &Lev
 }
 
 /// A sink and the probabilities to use in it.
-pub struct With<'a, S>(pub &'a mut S, pub &'a Probabilities);
+pub struct TokenWriter<'a, S>(pub &'a mut S, pub &'a Probabilities);
 
-impl<S: Sink> Sink for With<'_, S> {
+impl<S: Sink> Sink for TokenWriter<'_, S> {
     fn put(&mut self, probability: u8, bit: bool) {
         self.0.put(probability, bit);
     }
 }
 
-impl<S: Sink> TokenSink for With<'_, S> {
+impl<S: Sink> TokenSink for TokenWriter<'_, S> {
     fn decide(&mut self, set: usize, node: usize, bit: bool) {
         self.0.put(self.1[set][node], bit);
     }
@@ -163,8 +163,9 @@ impl Prices {
     pub fn all(probabilities: &Probabilities) -> [Self; 96] {
         from_fn(|set| {
             let level = |size: usize| {
-                let spelt =
-                    cost_of(|bits| spell_level(&mut With(bits, probabilities), set, size as u16));
+                let spelt = cost_of(|bits| {
+                    spell_level(&mut TokenWriter(bits, probabilities), set, size as u16)
+                });
                 spelt + f32::from(size > 0)
             };
             let ending = probabilities[set][0];
