@@ -61,6 +61,7 @@ struct Replacement {
     file: Option<File>,
     temporary: PathBuf,
     target: PathBuf,
+    has_old: bool,
 }
 
 impl Replacement {
@@ -79,7 +80,8 @@ impl Replacement {
                 outcome => break (outcome?, temporary),
             }
         };
-        let mut replacement = Self { file: None, temporary, target: target.into() };
+        let mut replacement =
+            Self { file: None, temporary, target: target.into(), has_old: old.is_some() };
         if let Some(old) = old {
             #[cfg(unix)]
             {
@@ -104,7 +106,13 @@ impl Replacement {
     }
 
     fn commit(mut self, bytes: &[u8]) -> io::Result<()> {
-        self.file.take().map_or(Ok(()), |mut file| file.write_all(bytes))?;
+        if let Some(mut file) = self.file.take() {
+            file.write_all(bytes)?;
+            // A power cut must leave the old file or the new. With no old one, nobody need wait.
+            if self.has_old {
+                flush(&file)?;
+            }
+        }
         fs::rename(&self.temporary, &self.target).or_else(|_| {
             // Windows will not replace a file that is open, nor any system one that is mounted on.
             let mut file = OpenOptions::new().write(true).open(&self.target)?;
@@ -127,13 +135,22 @@ fn overwrite(file: &mut File, old_len: u64, bytes: &[u8]) -> io::Result<()> {
     let (head, tail) =
         bytes.split_at(usize::try_from(old_len).unwrap_or(usize::MAX).min(bytes.len()));
     file.seek(SeekFrom::Start(old_len))?;
-    if let Err(error) = file.write_all(tail) {
+    if let Err(error) = file.write_all(tail).and_then(|()| flush(file)) {
         file.set_len(old_len)?;
         return Err(error);
     }
     file.rewind()?;
     file.write_all(head)?;
-    file.set_len(bytes.len() as u64)
+    file.set_len(bytes.len() as u64)?;
+    flush(file)
+}
+
+/// Waits for the disk, on file systems that can say.
+fn flush(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|error| match error.kind() {
+        io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported => Ok(()),
+        _ => Err(error),
+    })
 }
 
 /// A virtual file system may not be able to rename, so the old contents are put back instead.

@@ -108,9 +108,6 @@ pub fn configure(call: Call<'_>) -> Result<Obj> {
     }
 
     // As in Tk, the options are kept even if the read fails.
-    if !changes.appearance.is_empty() {
-        call.this.leave_to_tk(&[&call.words[..2], &changes.appearance].concat())?;
-    }
     changes.metadata.map_or(Ok(()), |dictionary| call.set_metadata(dictionary))?;
     let mut photo = call.photo()?;
     for (option, setting) in [(Stored::File, file), (Stored::Data, data), (Stored::Format, format)]
@@ -121,10 +118,15 @@ pub fn configure(call: Call<'_>) -> Result<Obj> {
     }
     photo.fix_size(changes.width, changes.height);
     photo.resize_quietly(photo.size())?;
+    if !changes.appearance.is_empty() {
+        call.this.leave_to_tk(&[&call.words[..2], &changes.appearance].concat())?;
+    }
     if let Some(source) = source.transpose()?.flatten() {
         let (width, height) = source.size();
-        let found = source
-            .put(photo, Place { part: Rect::whole(width, height), x: 0, y: 0, resize: true })?;
+        let found = source.put(
+            call.photo()?,
+            Place { part: Rect::whole(width, height), x: 0, y: 0, resize: true },
+        )?;
         merge_metadata(call, found)?;
     }
     let photo = call.photo()?;

@@ -81,9 +81,7 @@ impl Photo<'_> {
         compose: Compose,
         paint: impl FnOnce(ViewMut<'_>) -> Result<()>,
     ) -> Result<()> {
-        let limit = |fixed: c_int| if fixed == 0 { usize::MAX } else { fixed.max(0) as usize };
-        let fixed = self.fixed_size();
-        let area = area.clipped(limit(fixed.0), limit(fixed.1));
+        let area = self.within_fixed_size(area);
         if area.is_empty() {
             return Ok(());
         }
@@ -126,7 +124,9 @@ impl Photo<'_> {
         at: Placement,
         draw: impl FnOnce(ViewMut<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.draw_sized(self.size_with(at.area(size))?, size, at, draw)
+        // A `-width` that a failed `configure` left waiting takes effect only if the photo grows.
+        let grown = Some(self.size_with(at.area(size))?).filter(|&grown| grown != self.size());
+        self.draw_sized(grown, size, at, draw)
     }
 
     /// The same, and the photo ends where the picture does.
@@ -137,22 +137,21 @@ impl Photo<'_> {
         draw: impl FnOnce(ViewMut<'_>) -> Result<T>,
     ) -> Result<T> {
         let (right, bottom) = edges(at.area(size))?;
-        self.draw_sized((right as usize, bottom as usize), size, at, draw)
+        self.draw_sized(Some((right as usize, bottom as usize)), size, at, draw)
     }
 
     fn draw_sized<T>(
         &mut self,
-        photo_size: (usize, usize),
+        new_size: Option<(usize, usize)>,
         size: (usize, usize),
         at: Placement,
         draw: impl FnOnce(ViewMut<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (area, (width, height)) = (at.area(size), self.granted(photo_size));
-        let stays = (width, height) == self.size();
+        let (width, height) = new_size.map_or(self.size(), |wanted| self.granted(wanted));
+        let (area, stays) = (at.area(size), (width, height) == self.size());
+        let is_within = self.within_fixed_size(area).clipped(width, height) == area;
         match self.model() {
-            Some(model)
-                if stays && area.clipped(width, height) == area && self.is_blank(model, area) =>
-            {
+            Some(model) if stays && is_within && self.is_blank(model, area) => {
                 let drawn = catch_panic(|| draw(self.pixels_mut().crop(area)));
                 if drawn.is_err() {
                     self.pixels_mut().crop(area).fill([0; 4]);
@@ -178,10 +177,17 @@ impl Photo<'_> {
             _ => {
                 let mut picture = Image::new(size.0, size.1)?;
                 let done = draw(picture.view_mut())?;
-                self.resize(photo_size.0, photo_size.1)?;
+                new_size.map_or(Ok(()), |(width, height)| self.resize(width, height))?;
                 self.put(picture.view(), at).map(|()| done)
             }
         }
+    }
+
+    /// What `-width` and `-height` leave of an area.
+    fn within_fixed_size(&self, area: Rect) -> Rect {
+        let limit = |fixed: c_int| if fixed == 0 { usize::MAX } else { fixed.max(0) as usize };
+        let (width, height) = self.fixed_size();
+        area.clipped(limit(width), limit(height))
     }
 
     fn pixels_mut(&mut self) -> ViewMut<'_> {
