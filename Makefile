@@ -136,7 +136,7 @@ lint-workflow:
 
 bench: venv-package
 	@tools/setup bench
-	for script in $(wildcard $(addprefix bench/,run.py formats.py colour.py tkinter_rows.py)); do \
+	for script in $(wildcard $(addprefix bench/,run.py photo.py formats.py colour.py tkinter_rows.py)); do \
 		tools/with-display $(VENV)/python $$script $(ONLY) || exit; done
 	$(if $(ONLY),,$(wildcard bench/codecs/run))
 

@@ -66,6 +66,28 @@ def icons(path: Path, picture: Image.Image) -> None:
     path.write_bytes(b"\n".join(lines))
 
 
+def overlays(folder: Path, picture: Image.Image) -> None:
+    for name, size in {"sprite.png": (96, 96), "overlay.png": (800, 500)}.items():
+        overlay = picture.resize(size)
+        overlay.putalpha(ImageChops.invert(Image.radial_gradient("L")).resize(size))
+        overlay.save(folder / name)
+
+
+def svg_icons(path: Path) -> None:
+    def points(count: int) -> str:
+        return " ".join(f"{random.uniform(1, 23):.1f}" for _ in range(2 * count))
+
+    def icon() -> str:
+        x, y = points(1).split()
+        return (
+            '<svg xmlns="http://www.w3.org/2000/svg" width="24" height="24" viewBox="0 0 24 24">'
+            f'<path d="M{points(1)}C{points(6)}z" fill="#{random.randrange(1 << 24):06x}"/>'
+            f'<circle cx="{x}" cy="{y}" r="5" fill="none" stroke="#333" stroke-width="2"/></svg>'
+        )
+
+    path.write_text("\n".join(icon() for _ in range(500)))
+
+
 def measurements(folder: Path, picture: Image.Image) -> None:
     """RAW, FLIR and DTED, which no common program writes."""
     grey = picture.convert("L").point(lambda value: value * 0.5).convert("I;16")
@@ -85,7 +107,8 @@ def measurements(folder: Path, picture: Image.Image) -> None:
 
 
 def make(folder: Path) -> None:
-    if (folder / "complete").exists():
+    # The last file to be made.
+    if (folder / "icons.svgs").exists():
         return
     print("Making the pictures", flush=True)
     folder.mkdir(parents=True, exist_ok=True)
@@ -111,4 +134,5 @@ def make(folder: Path) -> None:
     frames = [picture.crop((10 * n, 600, 10 * n + 960, 1140)).reduce(2) for n in range(100)]
     frames[0].save(folder / "frames.gif", save_all=True, append_images=frames[1:], optimize=False)
     measurements(folder, picture)
-    (folder / "complete").touch()
+    overlays(folder, picture)
+    svg_icons(folder / "icons.svgs")

@@ -33,6 +33,7 @@ class Workload:
     kind: str
     file: str
     format: str = ""
+    script: str = "time.tcl"
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,6 @@ OTHERS = [
     Workload("window, 1280x800", "window", "window.ppm"),
     Workload("pixmap, 640x400", "pixmap", "picture.xpm"),
 ]
-FLOOR = Workload("floor", "floor", "picture.ppm")
 
 
 def wish(tk: int) -> list[str]:
@@ -111,7 +111,7 @@ def run(workload: Workload, contender: Contender) -> Result | None:
     path = {"ferrotype": PACKAGE, "img": f"{root}/usr/lib/tcltk/{platform.machine()}-linux-gnu"}
     arguments = [contender.library, f"{{{path.get(contender.library, '')}}}"]
     arguments += [workload.kind, str(FILES / workload.file), workload.format]
-    command = [*wish(contender.tk), str(PROJECT / "bench" / "time.tcl"), *arguments]
+    command = [*wish(contender.tk), str(PROJECT / "bench" / workload.script), *arguments]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode != 0:
         if contender in OURS:
@@ -154,22 +154,12 @@ def race(title: str, workloads: list[Workload]) -> None:
     if workloads:
         heads = "Workload | On 8.6, ms | On 9, ms | Fastest peer, ms | Times faster"
         table(title, heads, map(row, workloads))
-        print(f"\nThe geometric mean is {figure(statistics.geometric_mean(ratios))} times faster.")
+        least, median, most = map(figure, (min(ratios), statistics.median(ratios), max(ratios)))
+        print(f"\nThe median is {median} times faster, and the range {least} to {most}.")
 
 
 def named(*names: str) -> list[Workload]:
     return [workload for workload in MAIN if workload.name in names]
-
-
-def floor() -> None:
-    floors = [result.milliseconds for peer in PEERS[2:] if (result := run(FLOOR, peer))]
-    rows: list[list[str | float]] = [["Copying a ready photo, ms", *floors]]
-    for workload in named("BMP", "PPM", "SGI"):
-        shares = (
-            f"{r.milliseconds / least:.2f}" for r, least in zip(ours(workload), floors, strict=True)
-        )
-        rows.append([f"{workload.name}, times that", *shares])
-    table("The floor", " | Tk 8.6 | Tk 9", rows)
 
 
 def sizes() -> None:
@@ -255,14 +245,15 @@ def camera() -> None:
     script("Camera", "camera.tcl")
 
 
-def main() -> None:
-    def wanted(name: str) -> bool:
-        return len(sys.argv) < 2 or any(word.lower() in name.lower() for word in sys.argv[1:])
+def wanted(name: str) -> bool:
+    return len(sys.argv) < 2 or any(word.lower() in name.lower() for word in sys.argv[1:])
 
+
+def main() -> None:
     pictures.make(FILES)
     race("The main workloads", [workload for workload in MAIN if wanted(workload.name)])
     race("The other formats", [workload for workload in OTHERS if wanted(workload.name)])
-    for section in (floor, sizes, memory, pillow, loading, churn, camera):
+    for section in (sizes, memory, pillow, loading, churn, camera):
         if wanted(section.__name__):
             section()
 
