@@ -127,6 +127,7 @@ lint:
 	cargo clippy --release --locked --no-default-features -- -D warnings
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --release --locked --manifest-path fuzz/Cargo.toml --target-dir $(CARGO_TARGET_DIR) -- -D warnings
+	$(VENV)/python tools/licences.py --check
 	$(VENV)/ruff check --no-cache
 	$(VENV)/ruff format --no-cache --check
 	$(VENV)/mypy --cache-dir target/mypy
