@@ -1,21 +1,8 @@
-//! What counts as a finding, besides a crash or a hang.
+//! An allocator that refuses large blocks, so that code which cannot take a refusal aborts.
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::{panic, ptr};
+use std::ptr;
 
-/// Makes a panic fatal, unless it is another crate's own: the bridge turns those into Tcl errors.
-pub fn panics() {
-    panic::set_hook(Box::new(|panic| {
-        let file = panic.location().map_or("", |place| place.file());
-        // bytemuck panics only for its caller's mistakes.
-        if !file.contains("/registry/") || file.contains("/bytemuck") {
-            eprintln!("{panic}\n{}", std::backtrace::Backtrace::force_capture());
-            std::process::abort();
-        }
-    }));
-}
-
-/// Refuses large blocks, so that code which cannot take a refusal aborts.
 struct Scarce;
 
 const LARGEST_BLOCK: usize = 256 << 20;
