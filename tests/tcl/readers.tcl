@@ -4,7 +4,8 @@ source [file join [file dirname [info script]] support.tcl]
 package require ferrotype
 
 foreach tool {avifenc exrmaketiled ffmpeg gs heif-enc opj_compress pdftoppm png2icns} {
-    testConstraint $tool [expr {[testConstraint magick] && [auto_execok $tool] ne ""}]
+    # tcltest would take a name with a hyphen for an expression.
+    testConstraint [string map {-e E} $tool] [expr {[testConstraint magick] && [auto_execok $tool] ne ""}]
 }
 
 proc pixelsOf {args} {
@@ -29,7 +30,7 @@ proc smoothPng {size {kind PNG32}} {
     set path [scratchFile smooth-$size-$kind.png]
     if {![file exists $path]} {
         set alpha [list ( -size $size gradient:white-gray30 ) -alpha off -compose copyopacity -composite]
-        exec convert -size $size -seed 5 plasma: -blur 0x3 {*}[expr {$kind eq "PNG32" ? $alpha : ""}] $kind:$path
+        exec convert -size $size -seed 5 plasma: -blur 0x3 {*}[expr {$kind eq "PNG32" ? $alpha : ""}] -strip $kind:$path
     }
     return $path
 }

@@ -1,4 +1,4 @@
-//! Running a renderer, which recurses, may panic, and cannot be interrupted.
+//! Running other crates' code, which may panic. A renderer also recurses, and cannot be interrupted.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -30,6 +30,12 @@ fn failed() -> Error {
 /// For work that is known to be short and shallow, which a thread would take longer to start.
 pub fn directly<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(failed()))
+}
+
+/// For another crate's decoder, which is known to panic over some kinds of damage.
+pub fn panic_means_damage<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::corrupt("the data is damaged")))
 }
 
 /// Runs `work` on a thread of its own, and gives up waiting after [`TIME_LIMIT`].

@@ -27,9 +27,11 @@ pub struct Dds;
 fn failure(error: DecodingError) -> Error {
     match error {
         DecodingError::Io(error) => error.into(),
-        DecodingError::Format(error) => Error::unsupported(error),
+        DecodingError::Format(error) => {
+            Error::unsupported(format_args!("the pixel format is not supported ({error})"))
+        }
         DecodingError::MemoryLimitExceeded => Error::limit("the texture is too wide"),
-        other => Error::corrupt(other),
+        other => Error::corrupt(format_args!("the texture is damaged ({other})")),
     }
 }
 
@@ -73,7 +75,8 @@ fn plain_layout(head: &[u8]) -> Option<(Layout, u64)> {
         [80, 88, 92, 96, 100, 104].map(|at| fields.u32(at));
     let has = |mask: u32| flags & mask != 0;
     let alpha = if has(WITH_ALPHA | ONLY_ALPHA) { alpha } else { 0 };
-    if has(INDEXED) && bits == 8 {
+    // Some writers give the bits of a palette's entry. With 16, each index has its own alpha.
+    if has(INDEXED) && bits != 16 {
         let entries = head.get(HEADER_LEN as usize..)?.as_chunks().0.iter();
         return Some((Layout::Indexed(8, palette(entries.copied())), 1024));
     }
@@ -103,6 +106,18 @@ fn plain_layout(head: &[u8]) -> Option<(Layout, u64)> {
     }
 }
 
+fn read_header(source: &Source<'_>) -> Result<Header> {
+    const DIMENSION: usize = HEADER_LEN as usize + 4;
+    const FLAT: u8 = 3;
+    let mut head: Vec<u8> = source.head().iter().take(DIMENSION + 16).copied().collect();
+    // Some writers leave out the number of dimensions in the newer header.
+    if let Some(dimension @ 0) = head.get_mut(DIMENSION) {
+        *dimension = FLAT;
+    }
+    Header::read(&mut &head[..], &ParseOptions::new_permissive(Some(source.len())))
+        .map_err(|error| failure(error.into()))
+}
+
 /// The surface of this number, and how many there are.
 fn locate(layout: DataLayout, index: usize) -> (Option<SurfaceDescriptor>, usize) {
     match layout {
@@ -118,9 +133,7 @@ fn locate(layout: DataLayout, index: usize) -> (Option<SurfaceDescriptor>, usize
 impl Picture for Surface {
     fn open(source: &Source<'_>, options: &ReadOptions) -> Result<Self> {
         source.require(0, HEADER_LEN)?;
-        let header =
-            Header::read(&mut source.head(), &ParseOptions::new_permissive(Some(source.len())));
-        let header = header.map_err(|error| failure(error.into()))?;
+        let header = read_header(source)?;
         let size = sides(header.width(), header.height())?;
         let (pixels, info, palette_len) = match plain_layout(source.head()) {
             Some((layout, len)) => {
@@ -229,7 +242,8 @@ impl Surface {
         colour: ColorFormat,
         to: &mut [u8],
     ) -> Result<()> {
-        let (mut data, mut rows) = (file.get(self.offset as usize..).unwrap_or_default(), 0..self.size.1);
+        let (mut data, mut rows) =
+            (file.get(self.offset as usize..).unwrap_or_default(), 0..self.size.1);
         let mut blocks;
         if is_bc3(format) {
             rows = part.y / 4 * 4..part.y + part.height;
@@ -244,7 +258,8 @@ impl Surface {
             .expect("the buffer has the size of the part");
         let corner = Offset::new(part.x as u32, (part.y - rows.start) as u32);
         let (whole, options) = (size(self.size.0, rows.len()), DecodeOptions::default());
-        dds::decode_rect(&mut Cursor::new(data), image, corner, whole, format, &options).map_err(failure)
+        dds::decode_rect(&mut Cursor::new(data), image, corner, whole, format, &options)
+            .map_err(failure)
     }
 
     fn stretch(&self, format: Format, reading: Reading<'_>, out: ViewMut<'_>) -> Result<()> {

@@ -3,15 +3,17 @@
 use std::io::Cursor;
 
 use exr::block::UncompressedBlock;
+use exr::block::chunk::{Chunk, CompressedBlock};
 use exr::block::reader::Reader;
-use exr::meta::attribute::{ChannelDescription, IntegerBounds, SampleType};
+use exr::meta::attribute::{ChannelDescription, Compression, IntegerBounds, SampleType};
 use exr::meta::header::Header;
 use exr::meta::{BlockDescription, MetaData};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
+use crate::codec::common::confine::panic_means_damage;
 use crate::codec::common::floats::{Floats, Lines, Meaning, Sink};
-use crate::codec::common::{Picture, Reading, reads_as, sides};
+use crate::codec::common::{Fields, Picture, Reading, reads_as, sides};
 use crate::codec::limits::{check_frames, check_pixels, check_plausible, check_shared};
 use crate::codec::{Codec, Error, Info, Metadata, ReadOptions, Report, Result, Source, Timeline};
 use crate::pixels::{ViewMut, memory};
@@ -140,12 +142,14 @@ impl Picture for Part {
                 .saturating_mul(header.channels.bytes_per_pixel as u64);
             check_shared(count.saturating_mul(block_bytes(header)) / 2, own)?;
             threads.try_for_each(chunks, |(lines, halves): &mut (Lines, Vec<f16>), chunk| {
-                let block = chunk
-                    .and_then(|chunk| UncompressedBlock::decompress_chunk(chunk, &meta, false));
-                let block = block.map_err(failure)?;
-                if block.index.layer != self.index {
+                let chunk = chunk.map_err(failure)?;
+                if chunk.layer_index != self.index {
                     return Err(Error::corrupt("a block belongs to another part"));
                 }
+                check_dwa_sizes(header, &chunk)?;
+                let block = panic_means_damage(|| {
+                    UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(failure)
+                })?;
                 self.put(
                     header,
                     &block,
@@ -176,6 +180,31 @@ fn block_bytes(header: &Header) -> u64 {
     };
     let pixels = width.min(header.layer_size.0) as u64 * height.min(header.layer_size.1) as u64;
     pixels.saturating_mul(header.channels.bytes_per_pixel as u64)
+}
+
+/// A DWA block begins with the unpacked sizes of its sections, which the crate allocates unchecked.
+fn check_dwa_sizes(header: &Header, chunk: &Chunk) -> Result<()> {
+    let data = match &chunk.compressed_block {
+        CompressedBlock::ScanLine(lines) => &lines.compressed_pixels_le,
+        CompressedBlock::Tile(tile) => &tile.compressed_pixels_le,
+        _ => return Ok(()),
+    };
+    if !matches!(header.compression, Compression::DWAA(_) | Compression::DWAB(_)) {
+        return Ok(());
+    }
+    // A block that would not have shrunk is stored as it is.
+    let place = header.get_block_data_indices(&chunk.compressed_block);
+    let place = place.and_then(|place| header.get_absolute_block_pixel_coordinates(place));
+    let size = place.map_err(failure)?.size;
+    let bytes_per_pixel = header.channels.bytes_per_pixel as u64;
+    if data.len() as u64 == size.area() as u64 * bytes_per_pixel {
+        return Ok(());
+    }
+    let most = 2 * (size.0 as u64 + 8) * (size.1 as u64 + 8) * bytes_per_pixel;
+    match [1, 6, 7, 8, 9].iter().all(|field| Fields::little(data).number(8 * field, 8) <= most) {
+        true => Ok(()),
+        false => Err(Error::corrupt("a block is larger than its place")),
+    }
 }
 
 impl Part {

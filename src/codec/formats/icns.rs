@@ -51,7 +51,7 @@ impl<'a> Family<'a> {
         self.0.iter().find(|(kind, _)| *kind == wanted).map(|(_, data)| *data)
     }
 
-    /// By falling size, and then by falling number of colours.
+    /// By falling size and number of colours. A Retina entry is drawn for half its size, so it is last.
     fn icons(&self) -> Vec<(IconType, &'a [u8])> {
         let depth = |kind: IconType| match kind.encoding() {
             Encoding::Mask8 => 0,
@@ -65,7 +65,7 @@ impl<'a> Family<'a> {
         let mut icons = self.0.clone();
         icons.retain(|&(kind, _)| depth(kind) > 0);
         icons.sort_by_key(|&(kind, _)| {
-            Reverse((kind.pixel_width() * kind.pixel_height(), depth(kind), kind.pixel_density()))
+            (Reverse((kind.pixel_width() * kind.pixel_height(), depth(kind))), kind.pixel_density())
         });
         icons
     }

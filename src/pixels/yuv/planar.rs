@@ -118,6 +118,8 @@ pub struct Planes<'a> {
     pub width: usize,
     pub height: usize,
     pub chroma: Chroma,
+    /// Whether halved chroma is interpolated, as by libavif, or repeated, as by libheif.
+    pub smooth_chroma: bool,
     pub coding: Coding,
     /// Luma, then blue and red chroma.
     pub planes: [Plane<'a>; 3],
@@ -152,12 +154,13 @@ impl Row {
         Ok(())
     }
 
-    /// A halved plane is enlarged smoothly, with each sample amid the pixels that it stands for.
+    /// Each sample of a halved plane lies amid the pixels that it stands for.
     #[inline(always)]
     fn read_chroma(&mut self, planes: &Planes<'_>, which: usize, x: usize, y: usize) {
         let (plane, to) = (&planes.planes[which], &mut self.channels[which][..]);
         let rows = match planes.chroma {
             Chroma::Full => return plane.mix(x, (y, y), to),
+            Chroma::Quarter if !planes.smooth_chroma => (y / 2, y / 2),
             Chroma::Quarter if y % 2 == 1 => (y / 2, (y / 2 + 1).min((planes.height - 1) / 2)),
             Chroma::Quarter => (y / 2, (y / 2).saturating_sub(1)),
             _ => (y, y),
@@ -172,13 +175,15 @@ impl Row {
         narrow[end..].fill(last);
 
         // Between two samples lie an odd pixel and an even one.
+        let share = if planes.smooth_chroma { 0.25 } else { 0.0 };
+        let between = |near: f32, far: f32| near + share * (far - near);
         let (first, rest) = to.split_at_mut(1 - x % 2);
-        first.fill(0.75 * narrow[1] + 0.25 * narrow[0]);
+        first.fill(between(narrow[1], narrow[0]));
         let (pairs, odd) = rest.as_chunks_mut();
-        for ((pair, left), right) in pairs.iter_mut().zip(&narrow[1..]).zip(&narrow[2..]) {
-            *pair = [0.75 * left + 0.25 * right, 0.25 * left + 0.75 * right];
+        for ((pair, &left), &right) in pairs.iter_mut().zip(&narrow[1..]).zip(&narrow[2..]) {
+            *pair = [between(left, right), between(right, left)];
         }
-        odd.fill(0.75 * narrow[pairs.len() + 1] + 0.25 * narrow[pairs.len() + 2]);
+        odd.fill(between(narrow[pairs.len() + 1], narrow[pairs.len() + 2]));
     }
 
     #[inline(always)]

@@ -5,6 +5,10 @@ use crate::common::Random;
 /// Each segment covers a square of this side, in trees of 16.
 const SIDE: usize = 32;
 
+/// Two of the flags in [`Tools::range`].
+pub const ROTATION: usize = 1 << 8;
+pub const IMPLICIT_RDPCM: usize = 1 << 6;
+
 /// How the second segment stands to the first.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Join {
@@ -49,7 +53,9 @@ impl Bits {
     }
 
     fn numbers(&mut self, values: &[usize]) -> &mut Self {
-        values.iter().fold(self, |bits, value| bits.fixed(2 * (value + 1).ilog2() as usize + 1, value + 1))
+        values
+            .iter()
+            .fold(self, |bits, value| bits.fixed(2 * (value + 1).ilog2() as usize + 1, value + 1))
     }
 
     fn signed(&mut self, values: &[i32]) -> &mut Self {
@@ -65,7 +71,10 @@ impl Bits {
     /// A NAL unit of these bits and then `data`, with its start code.
     fn unit(&mut self, kind: u8, data: &[u8]) -> Vec<u8> {
         self.0.push(true);
-        let bytes = self.0.chunks(8).map(|bits| (0..bits.len()).map(|at| u8::from(bits[at]) << (7 - at)).sum());
+        let bytes = self
+            .0
+            .chunks(8)
+            .map(|bits| (0..bits.len()).map(|at| u8::from(bits[at]) << (7 - at)).sum());
         let mut unit = vec![0, 0, 1, kind << 1, 1];
         for byte in bytes.chain(data.iter().copied()) {
             if byte < 4 && unit.ends_with(&[0, 0]) {
@@ -126,13 +135,19 @@ impl Tools {
 
     fn sequence(&self, size: [usize; 2]) -> Vec<u8> {
         let mut bits = Bits::default();
-        bits.fixed(8, 1).profile().numbers(&[0, self.chroma]).fixed(usize::from(self.chroma == 3), 0);
+        bits.fixed(8, 1)
+            .profile()
+            .numbers(&[0, self.chroma])
+            .fixed(usize::from(self.chroma == 3), 0);
         bits.numbers(&size).flags(&[false]).numbers(&[self.depth - 8, self.depth - 8, 4]);
         // The picture buffer, then units of 8 to 16 and transforms of 4 to 16, two levels deep.
         bits.flags(&[true]).numbers(&[0, 0, 0]).numbers(&[0, 1, 0, 2, 2, 2]);
         bits.flags(&[self.scaling_lists]).fixed(usize::from(self.scaling_lists), 0);
         // SAO, and PCM of 5 and 7 bits in units of 8 to 16.
-        bits.flags(&[false, true, true]).fixed(8, 0x46).numbers(&[0, 1]).flags(&[self.pcm_unfiltered]);
+        bits.flags(&[false, true, true])
+            .fixed(8, 0x46)
+            .numbers(&[0, 1])
+            .flags(&[self.pcm_unfiltered]);
         bits.numbers(&[0]).flags(&[false, false, true, false, true]).fixed(8, 0x80);
         bits.fixed(9, self.range).unit(33, &[])
     }
@@ -141,11 +156,17 @@ impl Tools {
         let mut bits = Bits::default();
         // Dependent segments and sign hiding; then skipped transforms, and a quantiser for each unit.
         bits.numbers(&[0, 0]).fixed(7, 0b100_0010).numbers(&[0, 0]).signed(&[self.qp - 26]);
-        bits.flags(&[false, true, true]).numbers(&[1]).signed(&[2, -3]).flags(&[true, false, false]);
+        bits.flags(&[false, true, true])
+            .numbers(&[1])
+            .signed(&[2, -3])
+            .flags(&[true, false, false]);
         bits.flags(&[self.lossless, tiled, self.join == Join::Wavefronts]);
         if tiled {
             let is_columns = usize::from(self.join == Join::Columns);
-            bits.numbers(&[is_columns, 1 - is_columns]).flags(&[false]).numbers(&[1]).flags(&[self.filter_across]);
+            bits.numbers(&[is_columns, 1 - is_columns])
+                .flags(&[false])
+                .numbers(&[1])
+                .flags(&[self.filter_across]);
         }
         bits.flags(&[true, true, true, false]).signed(&[6, 3]).flags(&[self.scaling_lists]);
         for (size, count) in [6, 6, 6, 2].into_iter().enumerate().filter(|_| self.scaling_lists) {

@@ -3,6 +3,7 @@
 use rusty_av1d::pixel::YUVRange;
 use rusty_av1d::{Picture, PixelLayout, PlanarImageComponent, Rav1dError};
 
+use crate::codec::common::confine::panic_means_damage;
 use crate::codec::{Error, Kind, Result};
 use crate::pixels::memory;
 use crate::pixels::yuv::planar::{Chroma, Coding, Plane, Planes, Samples};
@@ -43,6 +44,10 @@ impl Decoder {
         if data.is_empty() {
             return Err(Error::truncated());
         }
+        panic_means_damage(|| self.last_frame(data))
+    }
+
+    fn last_frame(&mut self, data: Vec<u8>) -> Result<Frame> {
         let sent = self.0.send_data(data.into_boxed_slice(), None, None, None);
         let mut picture = sent.and_then(|()| self.0.get_picture()).map_err(failure)?;
         // What is left of this data must not be taken for the next sample's frame.
@@ -78,6 +83,7 @@ impl Frame {
             width: self.0.width() as usize,
             height: self.0.height() as usize,
             chroma,
+            smooth_chroma: true,
             coding: Coding {
                 primaries: self.0.color_primaries() as u16,
                 transfer: self.0.transfer_characteristic() as u16,

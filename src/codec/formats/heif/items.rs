@@ -88,6 +88,7 @@ pub struct Items<'a> {
     pub primary: u64,
     /// For a sequence, the Exif block of its still picture.
     pub exif: Option<Vec<u8>>,
+    pub is_from_sony: bool,
     items: BTreeMap<u64, Item<'a>>,
     /// The item that holds each picture's alpha.
     alphas: HashMap<u64, u64>,

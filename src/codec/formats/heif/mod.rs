@@ -44,7 +44,7 @@ impl<'a> File<'a> {
         let (meta, movie) = (Reader(bytes).find(b"meta"), Reader(bytes).find(b"moov"));
         let is_played = brands(bytes).first().is_some_and(|brand| coder.plays(brand));
         let still = meta.and_then(|meta| meta.map(|meta| Items::parse(meta, bytes)).transpose());
-        let (items, tracks) = match (still, movie) {
+        let (mut items, tracks) = match (still, movie) {
             (Ok(Some(items)), _) if !is_played => (items, Vec::new()),
             (still, Ok(Some(movie))) => {
                 let tracks = tracks::parse(movie)?;
@@ -57,6 +57,7 @@ impl<'a> File<'a> {
                 None => return Err(movie.err().unwrap_or_else(Error::truncated)),
             },
         };
+        items.is_from_sony = brands(bytes).contains(b"SHIF");
         Ok(Self { coder, len: bytes.len(), items, tracks })
     }
 

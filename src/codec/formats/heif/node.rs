@@ -34,6 +34,7 @@ pub struct Node<'a> {
     pub geometry: Geometry,
     pub content: Content<'a>,
     pub alpha: Option<Box<Node<'a>>>,
+    is_from_sony: bool,
 }
 
 impl<'a> Node<'a> {
@@ -94,7 +95,8 @@ impl<'a> Node<'a> {
             primaries: next(2)?,
             transfer: next(2)?,
             matrix: next(2)?,
-            full_range: next(1)? & 0x80 != 0,
+            // Sony's cameras say "limited" here of frames that rightly say "full".
+            full_range: next(1)? & 0x80 != 0 || self.is_from_sony && self.facts().coding.full_range,
         })
     }
 
@@ -160,7 +162,7 @@ impl<'a> Builder<'a, '_> {
         if let Some(alpha) = alpha.as_mut().filter(|alpha| alpha.size == size) {
             alpha.geometry = geometry;
         }
-        Ok(Node { item, size, geometry, content, alpha })
+        Ok(Node { item, size, geometry, content, alpha, is_from_sony: self.items.is_from_sony })
     }
 
     fn coded(&self, item: &Item<'_>) -> Result<((usize, usize), Content<'a>)> {

@@ -8,12 +8,16 @@ use hayro::hayro_syntax::content::ops::TypedInstruction;
 use hayro::hayro_syntax::object::{Array, Dict, Object, ObjectIdentifier, Stream};
 use hayro::hayro_syntax::page::Page;
 
+use super::dashes::Dashes;
 use crate::codec::limits::check_pixels;
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
 
 const MOST_OPERATIONS: u64 = 1 << 26;
 const DEEPEST: usize = 50;
+
+/// In one line, with the gaps. The renderer holds the outlines of all of them at once.
+const MOST_DASHES: u64 = 1 << 19;
 
 /// What the renderer may allocate for each pixel of an embedded picture.
 const IMAGE_BYTES: u64 = 16;
@@ -33,10 +37,10 @@ pub fn check(page: &Page<'_>, max_pixels: u64) -> Result<()> {
     let resources = page.resources();
     let named =
         [resources.x_objects.clone(), resources.patterns.clone(), resources.ext_g_states.clone()];
-    walk.content(page.typed_operations(), &named, 0)?;
+    walk.content(page.typed_operations(), &named, Dashes::default(), 0)?;
     for note in page.raw().get::<Array<'_>>("Annots").unwrap_or_default().iter::<Dict<'_>>() {
         if let Some(look) = note.get::<Dict<'_>>("AP").and_then(|looks| looks.get("N")) {
-            walk.stream(&look, &named, 0)?;
+            walk.stream(&look, &named, Dashes::default(), 0)?;
         }
     }
     Ok(())
@@ -62,11 +66,18 @@ impl Walk {
         &mut self,
         mut operations: TypedIter<'_>,
         named: &Named<'_>,
+        mut dashes: Dashes,
         depth: usize,
     ) -> Result<u64> {
         let [objects, patterns, states] = named;
         let mut total = 0;
         while let Some(operation) = operations.next() {
+            let drawn = dashes.follow(&operation);
+            if drawn > MOST_DASHES {
+                return Err(Error::limit(format_args!(
+                    "a line has over the limit of {MOST_DASHES} dashes and gaps"
+                )));
+            }
             let used: Option<Stream<'_>> = match operation {
                 TypedInstruction::InlineImage(image) => {
                     self.image(image.0.dict()).map(|()| None)?
@@ -78,12 +89,20 @@ impl Walk {
                 TypedInstruction::StrokeColorNamed(colour) => {
                     colour.1.and_then(|name| patterns.get(name))
                 }
-                TypedInstruction::SetGraphicsState(name) => states
-                    .get::<Dict<'_>>(name.0)
-                    .and_then(|state| state.get::<Dict<'_>>("SMask")?.get("G")),
+                TypedInstruction::SetGraphicsState(name) => {
+                    let state = states.get::<Dict<'_>>(name.0).unwrap_or_default();
+                    let dashing = state.get::<Array<'_>>("D").unwrap_or_default();
+                    if let Some(pattern) = dashing.iter::<Array<'_>>().next() {
+                        dashes.set_pattern(&pattern);
+                    }
+                    state.get::<Dict<'_>>("SMask").and_then(|mask| mask.get("G"))
+                }
                 _ => None,
             };
-            total += 1 + used.map_or(Ok(0), |stream| self.stream(&stream, named, depth + 1))?;
+            total += 1 + drawn;
+            if let Some(stream) = used {
+                total += self.stream(&stream, named, dashes.inherited(), depth + 1)?;
+            }
             if total > MOST_OPERATIONS {
                 return Err(Error::limit(format_args!(
                     "the page takes over the limit of {MOST_OPERATIONS} operations"
@@ -93,7 +112,13 @@ impl Walk {
         Ok(total)
     }
 
-    fn stream(&mut self, stream: &Stream<'_>, outer: &Named<'_>, depth: usize) -> Result<u64> {
+    fn stream(
+        &mut self,
+        stream: &Stream<'_>,
+        outer: &Named<'_>,
+        dashes: Dashes,
+        depth: usize,
+    ) -> Result<u64> {
         match self.forms.get(&stream.obj_id()) {
             Some(Some(operations)) => return Ok(*operations),
             None if depth < DEEPEST => self.forms.insert(stream.obj_id(), None),
@@ -114,8 +139,8 @@ impl Walk {
             });
             let data = stream.decoded().unwrap_or_default();
             match &own {
-                Some(own) => self.content(TypedIter::new(&data), own, depth)?,
-                None => self.content(TypedIter::new(&data), outer, depth)?,
+                Some(own) => self.content(TypedIter::new(&data), own, dashes, depth)?,
+                None => self.content(TypedIter::new(&data), outer, dashes, depth)?,
             }
         };
         self.forms.insert(stream.obj_id(), Some(operations));

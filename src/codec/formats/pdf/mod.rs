@@ -1,6 +1,7 @@
 //! PDF, drawn by `hayro`; or by Ghostscript, for a script that has asked for `img::ps`.
 
 mod cost;
+mod dashes;
 
 use std::sync::Arc;
 

@@ -11,6 +11,7 @@ use crate::codec::common::floats::{Floats, Lines, Meaning, Sink};
 use crate::codec::common::layout::{BLACK, WHITE, from_planes, palette};
 use crate::codec::common::raster::band_rows;
 use crate::codec::common::{Layout, Picture, Reading, reads_as};
+use crate::codec::options::ColourSpace;
 use crate::codec::{Codec, Info, ReadOptions, Report, Result, Source, exif};
 use crate::pixels::{Rect, ViewMut};
 
@@ -32,13 +33,15 @@ struct Merged {
 }
 
 impl Picture for Merged {
-    fn open(source: &Source<'_>, _: &ReadOptions) -> Result<Self> {
+    fn open(source: &Source<'_>, options: &ReadOptions) -> Result<Self> {
         let header = Header::parse(source)?;
         let Header { size, depth, mode, has_alpha, .. } = header;
         let channels = mode.colours() + usize::from(has_alpha);
         data::method(source, &header, channels)?;
         let meaning = match mode {
-            _ if depth == 32 => Meaning::Light(mode.colours()),
+            _ if depth == 32 && options.colour_space == ColourSpace::Srgb => {
+                Meaning::Light(mode.colours())
+            }
             Mode::Bitmap | Mode::Grey => Meaning::Grey,
             Mode::Indexed | Mode::Rgb => Meaning::Rgb,
             Mode::Cmyk => Meaning::Inks,

@@ -64,6 +64,7 @@ impl Picture {
             width: window.width,
             height: window.height,
             chroma,
+            smooth_chroma: false,
             coding,
             planes: [0, 1, 2].map(plane),
         }
