@@ -3,6 +3,7 @@
 PREFIX ?= /usr/local
 # A folder that this system's Tcl searches.
 TCLDIR ?= $(PREFIX)/lib$(if $(wildcard /etc/debian_version),$(if $(filter /usr/local,$(PREFIX)),/tcltk))
+MANDIR ?= $(PREFIX)/share/man
 CARGO_TARGET_DIR ?= target
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -21,8 +22,8 @@ PYTHON ?= python3
 export FERROTYPE_PACKAGE := $(CURDIR)/$(PACKAGE)
 
 .PHONY: package run install dist wheel test test-rust test-tcl test-tk9 test-python test-install \
-	test-hosts test-pythons test-v4l2 test-windows test-macos test-arm64 test-valgrind \
-	fuzz lint lint-workflow bench clean setup-test portable venv-package
+	test-tk-photo test-hosts test-pythons test-v4l2 test-windows test-macos test-arm64 test-valgrind \
+	fuzz lint lint-workflow bench soak clean setup-test portable venv-package
 .NOTPARALLEL:
 
 package:
@@ -42,9 +43,12 @@ run: package
 		echo "There is no display for the viewer, so converting a picture instead."; \
 		$$on $(WISH) examples/convert.tcl "$$file" target/converted.png; fi
 
-install: package
+# Under sudo, what the user has built is not built again as root.
+install: $(if $(and $(SUDO_USER),$(wildcard $(PACKAGE)/$(LIBRARY))),,package)
+	@command -v $(PYTHON) >/dev/null || tools/apt-install python3
 	install -d "$(DESTDIR)$(TCLDIR)/$(FOLDER)"
 	install -m 644 $(PACKAGE)/* "$(DESTDIR)$(TCLDIR)/$(FOLDER)"
+	umask 022 && $(PYTHON) tools/manpages.py "$(DESTDIR)$(MANDIR)/mann"
 
 portable: package
 	$(if $(filter linux,$(SYSTEM)),tools/portable $(BUILT) $(SHIPPED))
@@ -56,6 +60,7 @@ dist: portable
 	cp $(SHIPPED)/$(LIBRARY) target/dist/$(FOLDER)
 	cp -R README.md LICENSE-MIT LICENSE-APACHE doc examples target/dist/$(FOLDER)
 	$(PYTHON) tools/licences.py target/dist/$(FOLDER)/THIRD-PARTY.txt
+	$(PYTHON) tools/manpages.py target/dist/$(FOLDER)/man/mann
 	tar -czf $(ARCHIVE) -C target/dist $(FOLDER)
 	@rm -rf target/dist/$(FOLDER)
 
@@ -87,6 +92,10 @@ test-tk9: setup-test package
 	TK9_ROOT=$$(tools/tk9 root) cargo test --release --locked --test abi -- --include-ignored --skip 9_1
 	tests/run 9 $(SUITES)
 
+test-tk-photo: setup-test package
+	FERROTYPE_PHOTO=tk tests/run 8 $(SUITES)
+	FERROTYPE_PHOTO=tk tests/run 9 $(SUITES)
+
 test-hosts: setup-test package
 	tests/platform/hosts $(SUITES)
 
@@ -97,7 +106,7 @@ test-pythons: setup-test wheel
 	tests/platform/pythons/run
 
 test-install: setup-test dist wheel
-	@tools/apt-install binutils libpython3-dev
+	@tools/apt-install binutils libpython3-dev man-db
 	tools/with-display $(VENV)/pytest tests/install
 
 test-v4l2: package
@@ -140,6 +149,11 @@ bench: venv-package
 	for script in $(wildcard $(addprefix bench/,run.py photo.py formats.py colour.py tkinter_rows.py)); do \
 		tools/with-display $(VENV)/python $$script $(ONLY) || exit; done
 	$(if $(ONLY),,$(wildcard bench/codecs/run))
+
+soak: export TCLLIBPATH := {$(CURDIR)/target/package}
+soak: package
+	@tools/setup bench
+	printf '%s\n' camera animation view | xargs -P 3 -I {} tools/with-display $(WISH) bench/soak.tcl {} $(MINUTES)
 
 clean:
 	rm -rf target

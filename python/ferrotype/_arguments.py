@@ -24,7 +24,7 @@ Data: TypeAlias = str | Bytes | Readable
 Length: TypeAlias = float | str
 Size: TypeAlias = Length | Iterable[Length]
 
-ON_REQUEST = {"ps": "ps", "eps": "ps", "postscript": "ps", "pdf": "ps", "window": "window"}
+ON_REQUEST = {"ps": "ps", "eps": "ps", "postscript": "ps", "window": "window"}
 
 # Img's options that take no value.
 FLAGS = frozenset({"fast", "grayscale", "optimize", "progressive"})

@@ -132,6 +132,20 @@ def test_make_install(run, tmp_path):
     assert open_in_wish(run, tmp_path / "stage" / "usr" / "lib") == ("300", True)
 
 
+@pytest.mark.parametrize(("name", "pages"), [("ferrotype", "command editing"), ("wmf", "camera")])
+def test_man_pages(run, tmp_path, name, pages):
+    run("make", "-C", PROJECT, "--old-file=package", "install", f"PREFIX={tmp_path}")
+    command = ["man", "--warnings", "--no-hyphenation", "-M", tmp_path / "share" / "man", "n", name]
+    shown = subprocess.run(command, capture_output=True, text=True, env={"PATH": os.defpath})
+    assert (shown.returncode, shown.stderr) == (0, "")
+    assert "`" not in shown.stdout
+    text = " ".join(shown.stdout.split())
+    for page in pages.split():
+        forms = re.findall(r"^\| `([^`]+)`", (PROJECT / "doc" / f"{page}.md").read_text(), re.M)
+        assert len(forms) > 9
+        assert [form for form in forms if form not in text] == []
+
+
 def test_perl(run, tmp_path):
     example, package = PROJECT / "examples" / "thumbnail.pl", PROJECT / "target" / "package"
     assert run("perl", example, "a.jpg", "b.png", TCLLIBPATH=f"{{{package}}}") == "128x85\n"
