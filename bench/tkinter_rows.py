@@ -1,6 +1,6 @@
 """Showing frames and editing, beside Pillow, and panning the view.
 
-    tkinter_rows.py [WORD...]    only the tables whose names hold a word: frames, editing, view
+tkinter_rows.py [WORD...]    only the tables whose names hold a word: frames, editing, view
 """
 
 import statistics
@@ -12,10 +12,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy
-from pictures import PICTURE
 from PIL import Image, ImageChops, ImageDraw, ImageFilter, ImageOps, ImageTk
 
 import ferrotype
+from pictures import PICTURE
 
 Work = Callable[[], object]
 

@@ -78,7 +78,7 @@ def man_page(name: str, version: str) -> Iterator[str]:
                 yield from prose(part, included)
     others = [f"{other}(n)" for other in [*PAGES, "photo", "image"] if other != name]
     yield from (".SH SEE ALSO", ", ".join(others), ".PP")
-    yield r"The pages named in brackets are in the folder \fIdoc\fR of Ferrotype's source or archive."
+    yield r"The pages named in brackets are in Ferrotype's folder \fIdoc\fR."
 
 
 def main(folder: Path) -> None:

@@ -55,7 +55,9 @@ def _library() -> ctypes.CDLL:
 def lent(view: memoryview, length: int) -> Iterator[int]:
     """A ticket by which the library can read `length` bytes, from the view's first."""
     buffer = _Buffer()
-    get = _python("PyObject_GetBuffer", ctypes.c_int, ctypes.py_object, ctypes.c_void_p, ctypes.c_int)
+    get = _python(
+        "PyObject_GetBuffer", ctypes.c_int, ctypes.py_object, ctypes.c_void_p, ctypes.c_int
+    )
     get(view, ctypes.byref(buffer), _WITH_STRIDES)
     ticket = _library().Ferrotype_Lend(buffer.buf, length)
     try:

@@ -199,7 +199,8 @@ class PhotoImage(tkinter.PhotoImage):
         which is otherwise reported as any callback's is. The options are those of `configure`.
         """
         given = source(file, data)
-        reading = dataclasses.replace(self._reading, **{"frame": None, **options})
+        options.setdefault("frame", None)
+        reading = dataclasses.replace(self._reading, **options)
         words = (*words_of(given), "-format")
 
         def finish(outcome: str, detail: str) -> None:
@@ -215,7 +216,9 @@ class PhotoImage(tkinter.PhotoImage):
 
         format, command = reading.words(self._master), self._master.register(finish)
         try:
-            token = self.tk.call("ferrotype", "load", str(self), *words, format, "-command", command)
+            token = self.tk.call(
+                "ferrotype", "load", str(self), *words, format, "-command", command
+            )
         except tkinter.TclError:
             self._master.deletecommand(command)
             raise
@@ -359,7 +362,9 @@ class PhotoImage(tkinter.PhotoImage):
 
     def _derived(self, subcommand: str, *words: object, **options: object) -> "PhotoImage":
         result = PhotoImage(master=self._master)
-        self.tk.call("ferrotype", subcommand, str(self), str(result), *words, *option_words(options))
+        self.tk.call(
+            "ferrotype", subcommand, str(self), str(result), *words, *option_words(options)
+        )
         return result
 
     def _box(self, width: Size, height: Length | None, scaled: bool) -> tuple[int, int]:

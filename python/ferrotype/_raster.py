@@ -8,7 +8,16 @@ from typing import Any
 from ._library import Tcl
 
 # Each layout's bytes to the pixel. The first of each length is the usual one.
-LAYOUTS = {"grey": 1, "greyalpha": 2, "rgb": 3, "rgba": 4, "bgr": 3, "bgra": 4, "rgbx": 4, "bgrx": 4}
+LAYOUTS = {
+    "grey": 1,
+    "greyalpha": 2,
+    "rgb": 3,
+    "rgba": 4,
+    "bgr": 3,
+    "bgra": 4,
+    "rgbx": 4,
+    "bgrx": 4,
+}
 USUAL = {length: name for name, length in reversed(LAYOUTS.items())}
 PILLOW_LAYOUTS = {"L": "grey", "LA": "greyalpha", "RGB": "rgb", "RGBA": "rgba", "RGBX": "rgbx"}
 
@@ -90,7 +99,15 @@ def _from_pillow(image: Any, layout: str | None) -> Raster:
         return Raster(memoryview(high_bytes), width, height, _layout_for(1, layout))
     keyed = "transparency" in image.info and image.mode in ("1", "L", "I", "RGB")
     if keyed or image.mode not in PILLOW_LAYOUTS:
-        modes = {"1": "L", "I": "L", "F": "L", "La": "LA", "P": "RGBA", "PA": "RGBA", "RGBa": "RGBA"}
+        modes = {
+            "1": "L",
+            "I": "L",
+            "F": "L",
+            "La": "LA",
+            "P": "RGBA",
+            "PA": "RGBA",
+            "RGBa": "RGBA",
+        }
         image = image.convert("RGBA" if keyed else modes.get(image.mode, "RGB"))
     own = PILLOW_LAYOUTS[image.mode]
     layout = own if layout is None else _layout_for(LAYOUTS[own], layout)
@@ -117,14 +134,18 @@ def view_of(image: Any) -> memoryview:
 def _refusal(view: memoryview) -> TypeError:
     code = view.format.lstrip("@=<>!")
     kinds = {"int": "bhilqn", "uint": "HILQN", "float": "efd"}
-    name = next((f"{kind}{8 * view.itemsize}" for kind, codes in kinds.items() if code in codes), code)
+    name = next(
+        (f"{kind}{8 * view.itemsize}" for kind, codes in kinds.items() if code in codes), code
+    )
     return TypeError(f"can't take pixels of type {name}: bring them to 0..255 and convert to uint8")
 
 
 def _packed(view: memoryview) -> bytes:
     # NumPy gathers a strided array many times faster than a memoryview does.
     owner: Any = view.obj
-    whole = getattr(owner, "shape", None) == view.shape and getattr(owner, "strides", 0) == view.strides
+    whole = (
+        getattr(owner, "shape", None) == view.shape and getattr(owner, "strides", 0) == view.strides
+    )
     return bytes(owner.tobytes()) if whole and hasattr(owner, "tobytes") else view.tobytes()
 
 
@@ -175,5 +196,7 @@ def raster_of(image: object, layout: str | None, size: tuple[int, int] | None = 
             return _from_bytes(view, size, layout)
         raster = _from_array(view, layout)
     if size not in (None, (raster.width, raster.height)):
-        raise ValueError(f"the pixels are {raster.width} by {raster.height}, and the size is {size}")
+        raise ValueError(
+            f"the pixels are {raster.width} by {raster.height}, and the size is {size}"
+        )
     return raster

@@ -27,7 +27,7 @@ def encoded():
 
 @pytest.fixture
 def program(tmp_path):
-    """Runs a script in a Python of its own, which must end well and quietly, and gives its output."""
+    """Runs a script in a new Python, which must end well and quietly, and gives its output."""
 
     def run(script, **options):
         command = [sys.executable, "-c", f"if True:{script}"]

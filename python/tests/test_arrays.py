@@ -60,7 +60,10 @@ def test_without_lending(root, monkeypatch):
 
 
 @pytest.mark.parametrize("size", [(9, 7), (301, 203)])
-@pytest.mark.parametrize("mode", ["1", "L", "LA", "P", "PA", "RGB", "RGBA", "RGBX", "RGBa", "CMYK", "YCbCr", "HSV", "I", "F"])
+@pytest.mark.parametrize(
+    "mode",
+    ["1", "L", "LA", "P", "PA", "RGB", "RGBA", "RGBX", "RGBa", "CMYK", "YCbCr", "HSV", "I", "F"],
+)
 def test_pillow_modes(root, mode, size):
     image = Image.fromarray(noise(*size, 4))
     image = (image if mode[-1] in "Aa" and mode != "PA" else image.convert("RGB")).convert(mode)
@@ -76,7 +79,9 @@ def test_pillow_images_that_are_unusual(root):
     keyed = Image.new("RGB", (1, 1), "red")
     keyed.info["transparency"] = (255, 0, 0)
     assert ferrotype.PhotoImage(keyed).transparency_get(0, 0)
-    mapped = Image.frombuffer("RGBA", (200, 200), bytes([1, 2, 3, 255]) * 40000, "raw", "RGBA", 0, 1)
+    mapped = Image.frombuffer(
+        "RGBA", (200, 200), bytes([1, 2, 3, 255]) * 40000, "raw", "RGBA", 0, 1
+    )
     assert ferrotype.PhotoImage(mapped).get(199, 199) == (1, 2, 3)
     in_several_blocks = Image.new("RGB", (2500, 2000), (1, 2, 3))
     assert ferrotype.PhotoImage(in_several_blocks).get(2499, 1999) == (1, 2, 3)
@@ -131,7 +136,13 @@ def test_other_types(root):
 def test_set_pixels_goes_by_shape(root):
     photo, rgba = ferrotype.PhotoImage(), noise(2, 3, 4)
     words = rgba.view("uint32")[..., 0]
-    for same in (rgba, rgba.reshape(6, 4), rgba.reshape(2, 12), words, array.array("I", words.flat)):
+    for same in (
+        rgba,
+        rgba.reshape(6, 4),
+        rgba.reshape(2, 12),
+        words,
+        array.array("I", words.flat),
+    ):
         photo.set_pixels(3, 2, same)
         assert photo.pixels() == rgba.tobytes()
     photo.set_pixels(3, 2, rgba[..., 0])

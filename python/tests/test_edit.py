@@ -18,7 +18,9 @@ def picture(request):
 def apart(photo, expected, where=None):
     """The largest difference, with colours weighted by alpha."""
     assert (photo.width(), photo.height()) == expected.size
-    ours, theirs = (numpy.asarray(image.convert("RGBa"), int) for image in (photo.to_pillow(), expected))
+    ours, theirs = (
+        numpy.asarray(image.convert("RGBa"), int) for image in (photo.to_pillow(), expected)
+    )
     return abs(ours - theirs)[... if where is None else where].max()
 
 

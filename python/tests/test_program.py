@@ -155,7 +155,8 @@ def test_settings(program, turned):
         print("limit" in str(error))
     other = tkinter.Tk()
     ferrotype.configure(other, max_pixels=10_000)
-    print(ferrotype.PhotoImage(file="a.jpg", master=other).width(), ferrotype.configure()["maxpixels"])
+    photo = ferrotype.PhotoImage(file="a.jpg", master=other)
+    print(photo.width(), ferrotype.configure()["maxpixels"])
     """
     assert program(script).splitlines() == ["3 None", "True", "40 100"]
 

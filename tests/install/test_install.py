@@ -62,7 +62,9 @@ def test_pip(run, tmp_path, built, kind):
     run(sys.executable, "-m", "venv", "venv")
     # pip builds under TMPDIR, where cargo finds these settings.
     (tmp_path / ".cargo").mkdir()
-    (tmp_path / ".cargo" / "config.toml").write_text("profile.release.package.ferrotype.opt-level = 0")
+    (tmp_path / ".cargo" / "config.toml").write_text(
+        "profile.release.package.ferrotype.opt-level = 0"
+    )
     run("venv/bin/pip", "install", "--quiet", what, CARGO_TARGET_DIR=built, TMPDIR=tmp_path)
     script = "import ferrotype; print(ferrotype.PhotoImage(file='a.jpg').width())"
     assert run("venv/bin/python", "-c", script) == "300\n"
