@@ -268,7 +268,7 @@ proc viewer::factRows {} {
             format {lappend rows Format [string toupper $value]}
             frames {if {$value > 1} {lappend rows Frames $value}}
             delays {lappend rows Duration "[expr {[tcl::mathop::+ {*}$value] / 1000.0}] s"}
-            DPI {lappend rows Resolution "[format %g $value] dpi"}
+            DPI {lappend rows Resolution "[format %.4g $value] dpi"}
             orientation {if {$value != 1} {lappend rows "Exif orientation" $value}}
             profile {lappend rows "Colour profile" $value}
             comment {lappend rows Comment [string range $value 0 399]}
@@ -352,6 +352,7 @@ proc viewer::revealThumbnail {} {
     variable file
     variable files
     drawStrip
+    if {[winfo width .strip.row] <= 1} return
     set left [expr {[cell] * [lsearch -exact $files $file]}]
     set spare [expr {[winfo width .strip.row] - [cell]}]
     if {$left < [.strip.row canvasx 0] || $left > [.strip.row canvasx $spare]} {
@@ -402,6 +403,7 @@ proc viewer::dress {} {
     foreach class {TFrame TLabel Toolbutton} {
         ttk::style configure Dark.$class -background [colour panel] -foreground [colour text]
     }
+    ttk::style configure Horizontal.TScale -arrowsize [px 14] -sliderlength [px 30]
     ttk::style configure Faint.Dark.TLabel -foreground [colour faint]
     ttk::style configure Dark.Toolbutton -padding [px 6]
     foreach option {-background -lightcolor -darkcolor -bordercolor} {

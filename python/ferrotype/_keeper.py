@@ -27,18 +27,14 @@ WATCH_STYLES = """
 # Deletes those of the named images that nothing shows, and returns the rest. `image inuse` misses
 # the places where ttk stores only an image's name: tabs, headings, tags and styles.
 SWEEP = """names {
-    set kept {}
+    set alive {}
     set idle {}
     foreach name $names {
         if {[catch {image inuse $name} used]} continue
-        if {$used} {lappend kept $name} else {dict set idle $name {}}
+        dict set alive $name {}
+        if {!$used} {dict set idle $name {}}
     }
-    foreach name [concat {*}[dict values $::ferrotype::styled]] {
-        if {[dict exists $idle $name]} {
-            lappend kept $name
-            dict unset idle $name
-        }
-    }
+    set idle [dict remove $idle {*}[concat {*}[dict values $::ferrotype::styled]]]
     set queue [expr {[dict size $idle] ? "." : ""}]
     for {set at 0} {$at < [llength $queue]} {incr at} {
         set w [lindex $queue $at]
@@ -51,15 +47,10 @@ SWEEP = """names {
             }
             foreach tag [$w tag names] {lappend found {*}[$w tag configure $tag -image]}
         }
-        foreach name $found {
-            if {[dict exists $idle $name]} {
-                lappend kept $name
-                dict unset idle $name
-            }
-        }
+        set idle [dict remove $idle {*}$found]
     }
     image delete {*}[dict keys $idle]
-    return $kept
+    dict keys [dict remove $alive {*}[dict keys $idle]]
 }"""
 
 
