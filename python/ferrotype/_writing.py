@@ -28,8 +28,9 @@ def write(
     tk, name = photos[0].tk, tcl_path(path)
     timing = {"delay": options.pop("duration", None), "loop": options.pop("loop", None)}
     if len(photos) > 1:
-        if isinstance(timing["delay"], float):
-            timing["delay"] = round(timing["delay"])
+        if (delay := timing["delay"]) is not None:
+            delays = delay if isinstance(delay, list | tuple) else [delay]
+            timing["delay"] = tuple(round(one) if isinstance(one, float) else one for one in delays)
         words = ("-format", (format, *option_words(options)), *option_words(timing))
         tk.call("ferrotype", "save", name, tuple(map(str, photos)), *words)
     else:

@@ -9,7 +9,7 @@ import tkinter
 from pathlib import Path
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageSequence
 
 import ferrotype
 
@@ -143,6 +143,22 @@ def test_frames_and_pages(root, tmp_path, format):
         saved.seek(2)
         assert (saved.n_frames, saved.convert("RGB").getpixel((0, 0))) == (3, (0, 0, 255))
         assert format == "tiff" or saved.info["duration"] == 250
+
+
+@pytest.mark.parametrize(("first", "second"), [("gif", "png"), ("png", "gif")])
+def test_each_frame_keeps_its_own_duration(root, tmp_path, first, second):
+    red, *more = (ferrotype.PhotoImage(data=f"{{{name}}}") for name in ("red", "lime", "blue"))
+    red.save(tmp_path / f"a.{first}", append_images=more, duration=[50, 900.0, 20])
+    ferrotype.convert(tmp_path / f"a.{first}", tmp_path / f"b.{second}")
+    with Image.open(tmp_path / f"b.{second}") as saved:
+        assert [frame.info["duration"] for frame in ImageSequence.Iterator(saved)] == [50, 900, 20]
+    with pytest.raises(tkinter.TclError, match="2 delays for 3 photos"):
+        red.to_bytes(first, append_images=more, duration=[50, 900])
+
+
+def test_pdf_does_not_switch_ghostscript_on(root, encoded):
+    assert ferrotype.PhotoImage(data=encoded("PDF", (72, 36)), format="pdf").width() == 72
+    assert "ps" not in ferrotype.formats()
 
 
 def test_settings(program, turned):

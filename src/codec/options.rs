@@ -275,8 +275,16 @@ pub struct WriteOptions {
     pub interlace: bool,
     /// Animations: how long each frame is shown, in milliseconds.
     pub delay: u32,
+    /// Animations: each frame's own delay, in place of `delay`.
+    pub delays: Vec<u32>,
     /// Animations: how many times it is played in all; 0 is for ever.
     pub plays: u32,
+}
+
+impl WriteOptions {
+    pub fn delay_of(&self, frame: usize) -> u32 {
+        self.delays.get(frame).copied().unwrap_or(self.delay)
+    }
 }
 
 impl Default for WriteOptions {
@@ -307,6 +315,7 @@ impl Default for WriteOptions {
             final_newline: false,
             interlace: false,
             delay: 100,
+            delays: Vec::new(),
             plays: 0,
         }
     }

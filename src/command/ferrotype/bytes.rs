@@ -120,7 +120,9 @@ pub fn pixels(call: &Call<'_>) -> Result<Obj> {
     }
     let (delivery, photo, bytes) = Delivery::parse(call)?;
     let mut photo = call.photo(photo)?;
-    bytes.with_bytes(|bytes| delivery.deliver(call.interp, &mut photo, bytes))?.map(|()| Obj::empty())
+    bytes
+        .with_bytes(|bytes| delivery.deliver(call.interp, &mut photo, bytes))?
+        .map(|()| Obj::empty())
 }
 
 /// [`pixels`] with the ticket of a loan for its bytes. The result says whether there was one.

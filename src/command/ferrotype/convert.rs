@@ -47,11 +47,9 @@ pub fn convert(call: &Call<'_>) -> Result<Obj> {
             call.check_size(pixels, 1)?;
             pictures.push(plan.render_all(&source).map_err(failed)?.0);
         }
-        let write = &mut writing.request.write;
-        let total: u64 = timeline.delays.iter().copied().map(u64::from).sum();
-        if let Some(mean) = total.checked_div(timeline.delays.len() as u64) {
-            (write.delay, write.plays) =
-                (mean.min(u16::MAX.into()) as u32, timeline.plays.unwrap_or(1));
+        if !timeline.delays.is_empty() {
+            let write = &mut writing.request.write;
+            (write.delays, write.plays) = (timeline.delays, timeline.plays.unwrap_or(1));
         }
     }
     writing.finish(call.interp, &pictures.iter().map(Image::view).collect::<Vec<_>>())

@@ -39,10 +39,18 @@ pub fn save(call: &Call<'_>) -> Result<Obj> {
     let mut writing =
         Writing::new(call.interp, format, value, Some(&file), Some(&dictionary), provenance)?;
     let options = &mut writing.request.write;
-    let short = |value, what| {
+    let short = |value: &Obj, what| {
         call.integer(value, what, 0..=usize::from(u16::MAX)).map(|number| number as u32)
     };
-    options.delay = delay.map_or(Ok(options.delay), |value| short(value, "-delay value"))?;
+    if let Some(delay) = delay {
+        let delays = delay.to_list(call.interp)?;
+        let (given, needed) = (delays.len(), names.len());
+        if given != 1 && given != needed {
+            return Err(refusal(format_args!("there are {given} delays for {needed} photos")));
+        }
+        let each = delays.iter().cycle().take(needed);
+        options.delays = each.map(|value| short(value, "-delay value")).collect::<Result<_>>()?;
+    }
     options.plays = plays.map_or(Ok(options.plays), |value| short(value, "-loop value"))?;
     let photos: Vec<Photo<'_>> =
         names.iter().map(|name| call.photo(name)).collect::<Result<_>>()?;

@@ -90,7 +90,7 @@ pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> 
             out = begin(screen, &indexed, animated, options)?;
         }
         if animated || indexed.clear.is_some() {
-            let delay = if animated { options.delay.saturating_add(5) / 10 } else { 0 };
+            let delay = if animated { options.delay_of(index).saturating_add(5) / 10 } else { 0 };
             let [low, high] = u16::try_from(delay).unwrap_or(u16::MAX).to_le_bytes();
             let flags =
                 u8::from(indexed.clear.is_some()) | if clears { RESTORE_BACKGROUND } else { 0 };

@@ -54,7 +54,8 @@ pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> 
     let mut next = || sequence.next().unwrap_or_default();
     for (index, &picture) in pictures.iter().enumerate() {
         if animated {
-            chunk(&mut out, b"fcTL", &[&next(), &size, &[0; 8], &delay(options.delay), &[0, 0]])?;
+            let delay = delay(options.delay_of(index));
+            chunk(&mut out, b"fcTL", &[&next(), &size, &[0; 8], &delay, &[0, 0]])?;
         }
         for data in compress(picture, header, options.threads)?.chunks(MAX_CHUNK) {
             match index {
