@@ -63,6 +63,14 @@ def test_what_is_exact(root, picture):
     assert apart(photo.rotated(90.0), picture.rotate(90, expand=True)) == 0
 
 
+def test_turns_of_a_picture_that_several_threads_share(root):
+    samples = numpy.random.default_rng(1).integers(0, 256, (1001, 1101, 4), numpy.uint8)
+    photo = ferrotype.PhotoImage(samples)
+    for quarters in (1, 2, 3):
+        assert (numpy.asarray(photo.rotated(90 * quarters)) == numpy.rot90(samples, quarters)).all()
+    assert (numpy.asarray(photo.flipped("vertical")) == samples[::-1]).all()
+
+
 def test_alpha(root, picture):
     def with_alpha(image, share):
         alpha = ImageChops.multiply(picture.getchannel("A"), share)

@@ -1,6 +1,7 @@
 //! Quarter turns and mirroring.
 
-use super::{Image, OutOfMemory, View, ViewMut};
+use super::parallel::Threads;
+use super::{Image, OutOfMemory, Rect, View, ViewMut};
 
 /// Transposing in squares of this side keeps both pictures' rows in the cache.
 const TILE: usize = 32;
@@ -95,6 +96,17 @@ impl Orientation {
                 }
             }
         }
+    }
+
+    /// The same on several threads.
+    pub fn apply_in_bands(self, from: View<'_>, to: ViewMut<'_>, threads: Threads) {
+        let (width, height) = (to.width(), to.height());
+        threads.for_pixels(width * height / 4).for_each(to.bands(8 * TILE), |(top, band)| {
+            let start = if self.flip_y { height - top - band.height() } else { top };
+            let (x, y) = self.size(0, start);
+            let (width, height) = self.size(width, band.height());
+            self.apply(from.crop(Rect { x, y, width, height }), band);
+        });
     }
 
     pub fn applied(self, from: View<'_>) -> Result<Image, OutOfMemory> {

@@ -3,13 +3,13 @@
 use super::arguments::{Call, refusal};
 use crate::handler::Settings;
 use crate::handler::provenance::Provenance;
-use crate::host::{Obj, Result, Tk, lookup};
+use crate::host::{Compose, Obj, Placement, Result, Tk, lookup};
 use crate::pixels::edit::recolour::{self, Channel};
 use crate::pixels::edit::rotate::{Sampling, Turn};
 use crate::pixels::edit::{blur, frame};
 use crate::pixels::parallel::Threads;
 use crate::pixels::scale::{self, Filter};
-use crate::pixels::{Image, Orientation, Rgba, View};
+use crate::pixels::{Image, Orientation, Rgba, View, ViewMut};
 
 const FILTERS: [(&str, Filter); 6] = [
     ("bicubic", Filter::Bicubic),
@@ -59,6 +59,44 @@ fn derive(
     let known = Provenance::of_photo(call.interp, &from);
     to.replace(picture.view())?;
     known.give_to(call.interp, &to).map(|()| Obj::empty())
+}
+
+/// The same for an edit that fills a clear picture of this size. A new photo is spared a copy.
+fn draw(
+    call: &Call<'_>,
+    from: &Obj,
+    to: &Obj,
+    size: (usize, usize),
+    fill: impl FnOnce(View<'_>, ViewMut<'_>, Threads) -> Result<()>,
+) -> Result<Obj> {
+    if size.0 == 0 || size.1 == 0 {
+        return derive(call, from, to, |_, _| Ok(Image::new(size.0, size.1)?));
+    }
+    let (source, mut target) = (call.photo(from)?, call.photo(to)?);
+    if target.size() != (0, 0) {
+        return derive(call, from, to, |picture, threads| {
+            let mut image = Image::new(size.0, size.1)?;
+            fill(picture, image.view_mut(), threads).map(|()| image)
+        });
+    }
+    let (known, threads) =
+        (Provenance::of_photo(call.interp, &source), Settings::of(call.interp).threads());
+    let whole = Placement::top_left(Compose::Replace);
+    target.draw_resizing(size, whole, |pixels| fill(source.pixels(), pixels, threads))?;
+    known.give_to(call.interp, &target).map(|()| Obj::empty())
+}
+
+/// [`draw`] for an edit that keeps the size, and cannot fail.
+fn redraw(
+    call: &Call<'_>,
+    from: &Obj,
+    to: &Obj,
+    fill: impl FnOnce(View<'_>, ViewMut<'_>, Threads),
+) -> Result<Obj> {
+    draw(call, from, to, call.photo(from)?.size(), |picture, pixels, threads| {
+        fill(picture, pixels, threads);
+        Ok(())
+    })
 }
 
 /// Notes that a script has turned this photo, so that Exif should ask for no further turn.
@@ -139,7 +177,10 @@ pub fn crop(call: &Call<'_>) -> Result<Obj> {
     }
     let size = (right.abs_diff(x), bottom.abs_diff(y));
     call.check_size(size.0, size.1)?;
-    derive(call, from, to, |picture, _| Ok(frame::cropped(picture, (x, y), size)?))
+    draw(call, from, to, size, |picture, pixels, _| {
+        frame::crop(picture, (x, y), pixels);
+        Ok(())
+    })
 }
 
 pub fn rotate(call: &Call<'_>) -> Result<Obj> {
@@ -147,13 +188,14 @@ pub fn rotate(call: &Call<'_>) -> Result<Obj> {
     let turn = Turn::new(call.real(degrees, "angle", f64::MIN..=f64::MAX)?);
     let sampling =
         name.map_or(Ok(Sampling::default()), |name| choice(name, SAMPLINGS, "filter"))?;
-    derive(call, from, to, |picture, threads| {
-        if picture.is_empty() {
-            return Ok(Image::default());
-        }
-        let (width, height) = turn.size(picture.width(), picture.height());
-        call.check_size(width, height)?;
-        Ok(turn.applied(picture, sampling, threads)?)
+    let size = match call.photo(from)?.size() {
+        (0, _) | (_, 0) => (0, 0),
+        (width, height) => turn.size(width, height),
+    };
+    call.check_size(size.0, size.1)?;
+    draw(call, from, to, size, |picture, pixels, threads| {
+        turn.apply(picture, sampling, pixels, threads);
+        Ok(())
     })?;
     turned(call, to)
 }
@@ -162,25 +204,32 @@ pub fn flip(call: &Call<'_>) -> Result<Obj> {
     let [from, to, way] = call.exactly()?;
     let ways = [("both", (true, true)), ("horizontal", (true, false)), ("vertical", (false, true))];
     let (x, y) = choice(way, ways, "direction")?;
-    derive(call, from, to, |picture, _| Ok(Orientation::NONE.then_flip(x, y).applied(picture)?))?;
+    let mirror = Orientation::NONE.then_flip(x, y);
+    redraw(call, from, to, |picture, pixels, threads| {
+        mirror.apply_in_bands(picture, pixels, threads)
+    })?;
     turned(call, to)
 }
 
 pub fn opacity(call: &Call<'_>) -> Result<Obj> {
     let [from, to, share] = call.exactly()?;
     let share = call.real(share, "opacity", 0.0..=1.0)?;
-    derive(call, from, to, |picture, threads| Ok(recolour::faded(picture, share, threads)?))
+    redraw(call, from, to, |picture, pixels, threads| {
+        recolour::fade(picture, share, pixels, threads)
+    })
 }
 
 pub fn tint(call: &Call<'_>) -> Result<Obj> {
     let [from, to, name] = call.exactly()?;
     let colour = colour(call, name)?;
-    derive(call, from, to, |picture, threads| Ok(recolour::tinted(picture, colour, threads)?))
+    redraw(call, from, to, |picture, pixels, threads| {
+        recolour::tint(picture, colour, pixels, threads)
+    })
 }
 
 pub fn grey(call: &Call<'_>) -> Result<Obj> {
     let [from, to] = call.exactly()?;
-    derive(call, from, to, |picture, threads| Ok(recolour::greyed(picture, threads)?))
+    redraw(call, from, to, recolour::grey)
 }
 
 pub fn blur(call: &Call<'_>) -> Result<Obj> {
@@ -192,22 +241,23 @@ pub fn blur(call: &Call<'_>) -> Result<Obj> {
 pub fn round(call: &Call<'_>) -> Result<Obj> {
     let [from, to, radius] = call.exactly()?;
     let radius = call.real(radius, "radius", 0.0..=LARGEST_RADIUS)?;
-    derive(call, from, to, |picture, _| Ok(recolour::rounded(picture, radius)?))
+    redraw(call, from, to, |picture, pixels, _| recolour::round(picture, radius, pixels))
 }
 
 pub fn mask(call: &Call<'_>) -> Result<Obj> {
     const CHANNELS: [(&str, Channel); 2] = [("alpha", Channel::Alpha), ("grey", Channel::Grey)];
     let ([from, to, name], [channel]) = call.with_options(["-channel"])?;
     let channel = channel.map(|word| choice(word, CHANNELS, "channel")).transpose()?;
-    derive(call, from, to, |picture, threads| {
-        let photo = call.photo(name)?;
-        let (mut mask, size) = (photo.pixels(), (picture.width(), picture.height()));
+    let (photo, size) = (call.photo(name)?, call.photo(from)?.size());
+    draw(call, from, to, size, |picture, pixels, threads| {
+        let mut mask = photo.pixels();
         let scaled;
         let usual = if mask.is_opaque() { Channel::Grey } else { Channel::Alpha };
         if size_of(mask, name)? != size {
             scaled = scale::resized(mask, size, Filter::Bilinear, threads)?;
             mask = scaled.view();
         }
-        Ok(recolour::masked(picture, mask, channel.unwrap_or(usual), threads)?)
+        recolour::mask(picture, mask, channel.unwrap_or(usual), pixels, threads);
+        Ok(())
     })
 }

@@ -2,22 +2,17 @@
 
 use crate::pixels::parallel::Threads;
 use crate::pixels::scale::{Filter, in_proportion, middle_resized, resized};
-use crate::pixels::{Image, OutOfMemory, Rect, Rgba, View, blend};
+use crate::pixels::{Image, OutOfMemory, Rect, Rgba, View, ViewMut, blend};
 
 type Size = (usize, usize);
 
-/// The part of this size whose top left is at `x` and `y`. What lies outside `from` is clear.
-pub fn cropped(
-    from: View<'_>,
-    (x, y): (isize, isize),
-    (width, height): Size,
-) -> Result<Image, OutOfMemory> {
-    let mut to = Image::new(width, height)?;
+/// Copies the part whose top left is at `x` and `y`. What lies outside `from` is left alone.
+pub fn crop(from: View<'_>, (x, y): (isize, isize), to: ViewMut<'_>) {
+    let (width, height) = (to.width(), to.height());
     let positive = |at: isize| at.max(0).unsigned_abs();
     let room = Rect { x: positive(-x), y: positive(-y), width, height }.clipped(width, height);
     let part = from.crop(Rect { x: positive(x), y: positive(y), ..room });
-    to.view_mut().crop(Rect { width: part.width(), height: part.height(), ..room }).copy_from(part);
-    Ok(to)
+    to.crop(Rect { width: part.width(), height: part.height(), ..room }).copy_from(part);
 }
 
 /// The largest size of the same shape that lies within `bounds`.

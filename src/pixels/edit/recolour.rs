@@ -1,10 +1,10 @@
-//! Changes to each pixel's colour or alpha.
+//! Changes to each pixel's colour or alpha. Each fills `to`, which has the size of `from`.
 
 use fearless_simd::{Level, dispatch};
 
 use crate::pixels::parallel::Threads;
 use crate::pixels::rows::luma;
-use crate::pixels::{Image, OutOfMemory, Rgba, View};
+use crate::pixels::{Rgba, View, ViewMut};
 
 /// `alpha` times `share`, where 255 is the whole.
 #[inline(always)]
@@ -19,34 +19,33 @@ fn scaled(pixel: Rgba, share: u8) -> Rgba {
 fn combined(
     from: View<'_>,
     other: View<'_>,
+    to: ViewMut<'_>,
     threads: Threads,
     combine: impl Fn(Rgba, Rgba) -> Rgba + Sync,
-) -> Result<Image, OutOfMemory> {
-    let mut to = Image::new(from.width(), from.height())?;
+) {
     let threads = threads.for_pixels(from.width() * from.height());
-    threads.for_each(to.view_mut().bands(128), |(top, mut band)| {
+    threads.for_each(to.bands(128), |(top, mut band)| {
         dispatch!(Level::new(), _simd => for (y, row) in (top..).zip(band.rows()) {
             for ((to, &from), &other) in row.iter_mut().zip(from.row(y)).zip(other.row(y)) {
                 *to = combine(from, other);
             }
         });
     });
-    Ok(to)
 }
 
 /// Multiplies alpha by `opacity`, from 0 to 1.
-pub fn faded(from: View<'_>, opacity: f64, threads: Threads) -> Result<Image, OutOfMemory> {
+pub fn fade(from: View<'_>, opacity: f64, to: ViewMut<'_>, threads: Threads) {
     let share = (opacity * 255.0).round() as u8;
-    combined(from, from, threads, |pixel, _| scaled(pixel, share))
+    combined(from, from, to, threads, |pixel, _| scaled(pixel, share))
 }
 
 /// Gives every pixel one colour, and keeps the shape that alpha makes.
-pub fn tinted(from: View<'_>, colour: Rgba, threads: Threads) -> Result<Image, OutOfMemory> {
-    combined(from, from, threads, |pixel, _| scaled(colour, pixel[3]))
+pub fn tint(from: View<'_>, colour: Rgba, to: ViewMut<'_>, threads: Threads) {
+    combined(from, from, to, threads, |pixel, _| scaled(colour, pixel[3]))
 }
 
-pub fn greyed(from: View<'_>, threads: Threads) -> Result<Image, OutOfMemory> {
-    combined(from, from, threads, |pixel, _| {
+pub fn grey(from: View<'_>, to: ViewMut<'_>, threads: Threads) {
+    combined(from, from, to, threads, |pixel, _| {
         ((u32::from(luma(pixel)) * 0x01_0101) | u32::from(pixel[3]) << 24).to_le_bytes()
     })
 }
@@ -60,33 +59,27 @@ pub enum Channel {
 }
 
 /// Multiplies alpha by a mask of the same size.
-pub fn masked(
-    from: View<'_>,
-    mask: View<'_>,
-    channel: Channel,
-    threads: Threads,
-) -> Result<Image, OutOfMemory> {
+pub fn mask(from: View<'_>, mask: View<'_>, channel: Channel, to: ViewMut<'_>, threads: Threads) {
     match channel {
-        Channel::Alpha => combined(from, mask, threads, |pixel, mask| scaled(pixel, mask[3])),
-        Channel::Grey => {
-            combined(from, mask, threads, |pixel, mask| scaled(pixel, scaled(mask, luma(mask))[3]))
-        }
+        Channel::Alpha => combined(from, mask, to, threads, |pixel, mask| scaled(pixel, mask[3])),
+        Channel::Grey => combined(from, mask, to, threads, |pixel, mask| {
+            scaled(pixel, scaled(mask, luma(mask))[3])
+        }),
     }
 }
 
 /// Clears what lies outside rounded corners. The radius is at most half of the shorter side.
-pub fn rounded(from: View<'_>, radius: f64) -> Result<Image, OutOfMemory> {
+pub fn round(from: View<'_>, radius: f64, mut to: ViewMut<'_>) {
     let (width, height) = (from.width(), from.height());
     let radius = radius.min(width.min(height) as f64 / 2.0);
     // How far a pixel's middle lies beyond the centres of the arcs.
     let beyond = |at: usize, side: usize| radius - (at.min(side - 1 - at) as f64 + 0.5);
     let reach = radius.ceil() as usize;
-    let mut to = Image::copy_of(from)?;
-    for (y, row) in to.view_mut().rows().enumerate().filter(|(y, _)| beyond(*y, height) > 0.0) {
+    to.copy_from(from);
+    for (y, row) in to.rows().enumerate().filter(|(y, _)| beyond(*y, height) > 0.0) {
         for x in (0..reach).chain(reach.max(width - reach)..width) {
             let distance = beyond(x, width).max(0.0).hypot(beyond(y, height));
             row[x] = scaled(row[x], ((radius - distance + 0.5) * 255.0).round() as u8);
         }
     }
-    Ok(to)
 }

@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::weighted::{Weighted, rounded, unweigh, weigh};
 use crate::pixels::parallel::Threads;
-use crate::pixels::{Image, Orientation, OutOfMemory, Rgba, View, ViewMut};
+use crate::pixels::{Orientation, Rgba, View, ViewMut};
 
 /// A slanted row crosses many of the source's, so the work goes in squares that fit the cache.
 const SQUARE: usize = 64;
@@ -50,30 +50,20 @@ impl Turn {
         (side(width, height), side(height, width))
     }
 
-    /// The corners are clear, and the edges as smooth as `sampling` makes them.
-    pub fn applied(
-        self,
-        from: View<'_>,
-        sampling: Sampling,
-        threads: Threads,
-    ) -> Result<Image, OutOfMemory> {
+    /// `to` has the turned size. The corners are clear, and the edges as smooth as `sampling` is.
+    pub fn apply(self, from: View<'_>, sampling: Sampling, to: ViewMut<'_>, threads: Threads) {
         if let Some(orientation) = self.exact {
-            return orientation.applied(from);
+            return orientation.apply_in_bands(from, to, threads);
         }
-        let (width, height) = self.size(from.width(), from.height());
-        let mut to = Image::new(width, height)?;
+        let (width, height) = (to.width(), to.height());
         let job = Job { turn: self, from, opaque: from.is_opaque(), height };
-        threads.for_pixels(8 * width * height).for_each(
-            to.view_mut().bands(SQUARE),
-            |(top, band)| {
-                dispatch!(Level::new(), _simd => match sampling {
-                    Sampling::Nearest => job.draw(top, band, |_| [1.0]),
-                    Sampling::Bilinear => job.draw(top, band, |t| [1.0 - t, t]),
-                    Sampling::Bicubic => job.draw(top, band, catmull_rom),
-                });
-            },
-        );
-        Ok(to)
+        threads.for_pixels(8 * width * height).for_each(to.bands(SQUARE), |(top, band)| {
+            dispatch!(Level::new(), _simd => match sampling {
+                Sampling::Nearest => job.draw(top, band, |_| [1.0]),
+                Sampling::Bilinear => job.draw(top, band, |t| [1.0 - t, t]),
+                Sampling::Bicubic => job.draw(top, band, catmull_rom),
+            });
+        });
     }
 }
 
