@@ -13,11 +13,18 @@ use crate::codec::common::{sides, text, write};
 use crate::codec::{Error, Kind, ReadOptions, Result, limits};
 use crate::pixels::memory;
 
-const PROGRAM: &str = if cfg!(windows) { "gswin64c.exe" } else { "gs" };
+const PROGRAMS: &[&str] = if cfg!(windows) { &["gswin64c.exe", "gswin32c.exe"] } else { &["gs"] };
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 
 /// How much of the program's messages is kept, and how long a page's header may be.
 const MAX_TEXT: u64 = 4096;
+
+/// The first of Ghostscript's names that is on the `PATH`.
+fn usual_program() -> &'static str {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let is_there = |name: &&&str| std::env::split_paths(&path).any(|dir| dir.join(name).is_file());
+    PROGRAMS.iter().find(is_there).unwrap_or(&PROGRAMS[0])
+}
 
 pub struct Page {
     pub width: usize,
@@ -77,7 +84,7 @@ fn in_background<T: Send + 'static>(
 impl Job {
     pub fn new(options: &ReadOptions, dpi: (i64, i64)) -> Self {
         Self {
-            program: options.page.program.clone().unwrap_or_else(|| PROGRAM.to_owned()),
+            program: options.page.program.clone().unwrap_or_else(|| usual_program().to_owned()),
             index: options.index.unwrap_or(0),
             dpi,
             size: None,
