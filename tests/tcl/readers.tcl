@@ -1,16 +1,12 @@
 # What the suites of the formats that we only read share.
 
 source [file join [file dirname [info script]] support.tcl]
+source [file join $testDir profiles.tcl]
 package require ferrotype
 
 foreach tool {avifenc exrmaketiled ffmpeg gs heif-enc opj_compress pdftoppm png2icns} {
     # tcltest would take a name with a hyphen for an expression.
     testConstraint [string map {-e E} $tool] [expr {[testConstraint magick] && [auto_execok $tool] ne ""}]
-}
-
-proc pixelsOf {args} {
-    image create photo result {*}$args
-    try {ferrotype pixels result} finally {image delete result}
 }
 
 # Each pixel as a list of red, green, blue and alpha.
@@ -34,6 +30,16 @@ proc smoothPng {size {kind PNG32}} {
     }
     return $path
 }
+
+# Whether a file with the Display P3 profile names it, and is converted as LittleCMS converts its stored pixels.
+proc checkP3 {bytes} {
+    [image create photo stored -data $bytes -format {auto -colorspace stored}] write [scratchFile stored.ppm]
+    image delete stored
+    exec convert [scratchFile stored.ppm] -profile [iccFile p3] -profile [iccFile srgb] PNG32:[scratchFile expected.png]
+    list [infoOf $bytes profile] [near [pixelsOf -data $bytes] [magickPixels [scratchFile expected.png]] 8 0.7] \
+        [expr {[pixelsOf -data $bytes] ne [pixelsOf -file [scratchFile stored.ppm]]}]
+}
+set convertedP3 {{{Display P3}} close 1}
 
 proc infoOf {bytes args} {
     set info [ferrotype info -data $bytes]

@@ -1,6 +1,8 @@
 //! OpenEXR, for reading, through the `exr` crate. Blocks are unpacked on several threads.
 
+use std::collections::HashSet;
 use std::io::Cursor;
+use std::sync::{Mutex, PoisonError};
 
 use exr::block::UncompressedBlock;
 use exr::block::chunk::{Chunk, CompressedBlock};
@@ -128,19 +130,19 @@ impl Picture for Part {
         memory::ensure_available(block_bytes(header).saturating_mul(8 * threads.count() as u64))?;
         self.floats.read(reading, out, |sink| {
             let (top, bottom) = (sink.wanted.y as i64, (sink.wanted.y + sink.wanted.height) as i64);
-            let mut count = 0;
+            let mut due = HashSet::new();
             let chunks = reader.filter_chunks(false, |_, _, block| {
                 let y = self.origin.1 + block.pixel_position.1 as i64;
                 let is_wanted = (block.layer, block.level.0, block.level.1) == (self.index, 0, 0)
                     && y < bottom
                     && y + block.pixel_size.1 as i64 > top;
-                count += u64::from(is_wanted);
-                is_wanted
+                is_wanted && due.insert(block)
             });
             let chunks = chunks.map_err(failure)?;
             let own = (header.layer_size.area() as u64)
                 .saturating_mul(header.channels.bytes_per_pixel as u64);
-            check_shared(count.saturating_mul(block_bytes(header)) / 2, own)?;
+            check_shared((due.len() as u64).saturating_mul(block_bytes(header)) / 2, own)?;
+            let due = Mutex::new(due);
             threads.try_for_each(chunks, |(lines, halves): &mut (Lines, Vec<f16>), chunk| {
                 let chunk = chunk.map_err(failure)?;
                 if chunk.layer_index != self.index {
@@ -150,6 +152,9 @@ impl Picture for Part {
                 let block = panic_means_damage(|| {
                     UncompressedBlock::decompress_chunk(chunk, &meta, false).map_err(failure)
                 })?;
+                if !due.lock().unwrap_or_else(PoisonError::into_inner).remove(&block.index) {
+                    return Err(Error::corrupt("a block is in the wrong place"));
+                }
                 self.put(
                     header,
                     &block,

@@ -92,7 +92,7 @@ impl Picture for Header {
 
     fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {
         let (file, (width, height)) = (reading.source.all()?, self.floats.size);
-        check_cost(file, reading.options)?;
+        check_cost(file, reading.options.max_pixels)?;
         let (image, mut context) =
             (Image::new(file, &self.settings).map_err(failure)?, DecoderContext::default());
         let decoded = image.decode(&mut context).map_err(failure)?;
@@ -121,13 +121,13 @@ impl Picture for Header {
 }
 
 /// Refuses what the decoder would abort over, or spend gigabytes on for a few bytes.
-fn check_cost(file: &[u8], options: &ReadOptions) -> Result<()> {
+pub fn check_cost(file: &[u8], max_pixels: u64) -> Result<()> {
     /// Up to this many samples may be blank; beyond it the file must have a byte for so many.
     const BLANK_SAMPLES: u64 = 1 << 27;
     const SAMPLES_PER_BYTE: u64 = 1 << 16;
     let survey = Survey::new(file)?;
     let ((width, height), bookkeeping) = (survey.size, survey.bookkeeping()? as u64);
-    check_pixels(width, height, options.max_pixels)?;
+    check_pixels(width, height, max_pixels)?;
     let pixels = width as u64 * height as u64;
     let samples = pixels.saturating_mul(survey.channels);
     check_plausible(
@@ -136,7 +136,7 @@ fn check_cost(file: &[u8], options: &ReadOptions) -> Result<()> {
         samples.saturating_sub(BLANK_SAMPLES) / SAMPLES_PER_BYTE,
         file.len() as u64,
     )?;
-    if samples / 8 > options.max_pixels {
+    if samples / 8 > max_pixels {
         return Err(Error::limit("the picture has too many components for its size"));
     }
     // Every packet takes a byte of the file.

@@ -9,8 +9,9 @@ use hayro::hayro_syntax::object::{Array, Dict, Object, ObjectIdentifier, Stream}
 use hayro::hayro_syntax::page::Page;
 
 use super::dashes::Dashes;
+use crate::codec::formats::{jp2, jpeg::Jpeg};
 use crate::codec::limits::check_pixels;
-use crate::codec::{Error, Result};
+use crate::codec::{Codec, Error, Kind, ReadOptions, Result, Source};
 use crate::pixels::memory;
 
 const MOST_OPERATIONS: u64 = 1 << 26;
@@ -48,6 +49,7 @@ pub fn check(page: &Page<'_>, max_pixels: u64) -> Result<()> {
 
 /// One filter can multiply a stream's length by about a thousand, and a chain of them by that again.
 fn check_unpacking(stream: &Stream<'_>) -> Result<()> {
+    memory::ensure_available((columns(stream.dict()) as u64).saturating_mul(32))?;
     let expands = |filter: &Filter| {
         matches!(filter, Filter::FlateDecode | Filter::LzwDecode | Filter::RunLengthDecode)
     };
@@ -79,9 +81,7 @@ impl Walk {
                 )));
             }
             let used: Option<Stream<'_>> = match operation {
-                TypedInstruction::InlineImage(image) => {
-                    self.image(image.0.dict()).map(|()| None)?
-                }
+                TypedInstruction::InlineImage(image) => self.image(image.0).map(|()| None)?,
                 TypedInstruction::XObject(name) => objects.get(name.0),
                 TypedInstruction::NonStrokeColorNamed(colour) => {
                     colour.1.and_then(|name| patterns.get(name))
@@ -130,7 +130,7 @@ impl Walk {
             let masks = ["SMask", "Mask"]
                 .into_iter()
                 .filter_map(|key| dict.get::<Object<'_>>(key)?.into_stream());
-            masks.chain([stream.clone()]).try_for_each(|image| self.image(image.dict()))?;
+            masks.chain([stream.clone()]).try_for_each(|image| self.image(&image))?;
             0
         } else {
             let own = dict.get::<Dict<'_>>("Resources");
@@ -147,12 +147,38 @@ impl Walk {
         Ok(operations)
     }
 
-    fn image(&self, dict: &Dict<'_>) -> Result<()> {
+    /// A filter allocates by its own parameters or header, whatever the picture's size is said to be.
+    fn image(&self, stream: &Stream<'_>) -> Result<()> {
+        let dict = stream.dict();
         let side = |long: &str| dict.get::<u32>(long).or_else(|| dict.get(&long[..1])).unwrap_or(0);
-        let (width, height) = (side("Width"), side("Height"));
-        check_pixels(width as usize, height as usize, self.max_pixels)?;
-        Ok(memory::ensure_available(
-            (u64::from(width) * u64::from(height)).saturating_mul(IMAGE_BYTES),
-        )?)
+        let width = columns(dict).max(side("Width") as usize);
+        self.check_size(width, (side("Height") as usize).max(1))?;
+        let data = stream.raw_data();
+        match stream.filters()[..] {
+            [Filter::DctDecode] => Jpeg
+                .describe(&Source::borrowed(&data), &ReadOptions::default())
+                .map_or(Ok(()), |info| self.check_size(info.width, info.height)),
+            [Filter::JpxDecode] => match jp2::check_cost(&data, self.max_pixels) {
+                Err(error) if matches!(error.kind, Kind::Limit | Kind::Memory) => Err(error),
+                // The renderer draws what it can of a damaged picture.
+                _ => Ok(()),
+            },
+            _ => Ok(()),
+        }
     }
+
+    fn check_size(&self, width: usize, height: usize) -> Result<()> {
+        check_pixels(width, height, self.max_pixels)?;
+        Ok(memory::ensure_available((width as u64 * height as u64).saturating_mul(IMAGE_BYTES))?)
+    }
+}
+
+/// The longest row that the parameters of a stream's filters state.
+fn columns(stream: &Dict<'_>) -> usize {
+    let of_key = |key: &str| {
+        let several = stream.get::<Array<'_>>(key).unwrap_or_default();
+        let all = several.iter::<Object<'_>>().filter_map(Object::into_dict).chain(stream.get(key));
+        all.filter_map(|parameters| parameters.get::<usize>("Columns")).max()
+    };
+    of_key("DecodeParms").max(of_key("DP")).unwrap_or(0)
 }
