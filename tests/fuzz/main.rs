@@ -117,7 +117,7 @@ impl Target {
         }
         // Not through `eprintln`, whose output the test harness would lose in an abort.
         writeln!(stderr(), "{}: {tried} inputs, {read} read, {:.1?}", self.name, start.elapsed())
-            .unwrap();
+            .ok();
         let unread = (read == 0).then(|| format!("{}: no input got as far as pixels", self.name));
         findings.into_values().chain(unread).collect()
     }
