@@ -93,7 +93,7 @@ run {
         }
         list {
             image create photo a -file $file
-            measure {llength [a data]}
+            measure {a data}
         }
         put {
             set rows [[image create photo a -file $file] data -from 0 0 300 300]

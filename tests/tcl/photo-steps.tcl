@@ -136,7 +136,9 @@ proc play {steps} {
     lmap _ [lrepeat $steps 0] {
         set photo [pick {a b c}]
         set words [call $photo]
-        if {![random 25] && [lindex $words 0] ni {data read}} {
+        # Junk could make a rectangle of a corner, which is kept from a PNG above.
+        set isPng [string match ?PNG* [lindex $words 1]]
+        if {![random 25] && [lindex $words 0] ni {data read} && !$isPng} {
             set words [linsert $words [expr {2 + [random 5]}] [junk]]
         }
         set command [list $photo {*}$words]
