@@ -35,6 +35,14 @@ pub(super) fn note_reached() -> bool {
     is_asked
 }
 
+/// Runs `body` with our handlers declining everything.
+pub fn without_our_formats<T>(body: impl FnOnce() -> T) -> T {
+    let outer = MODE.replace(Mode::Silent);
+    let outcome = body();
+    MODE.set(outer);
+    outcome
+}
+
 /// An interpreter's photo for questions, of one pixel.
 #[derive(Default)]
 struct Sample(Cell<Option<Scratch>>);

@@ -3,7 +3,7 @@
 use super::call::{Call, abbreviates};
 use super::source::{Source, read_by_tk};
 use crate::handler::loading::Place;
-use crate::handler::metadata;
+use crate::handler::{ask_tk, metadata};
 use crate::host::format::Pairs;
 use crate::host::{Error, Obj, Result, Stored, is_tcl9, matching_name};
 use crate::pixels::Rect;
@@ -46,6 +46,15 @@ impl<'a> Changes<'a> {
             }
         }
         Some(found)
+    }
+
+    /// Tk 9 draws its check boxes and sliders from SVG, and another renderer would change them.
+    fn is_tks_own_svg(&self, call: Call<'_>) -> bool {
+        let begins = |word: &Obj, start: &[u8]| word.string_bytes().starts_with(start);
+        is_tcl9()
+            && self.data.is_some()
+            && begins(&call.words[0], b"::tk::")
+            && self.format.is_some_and(|format| begins(format, b"svg"))
     }
 }
 
@@ -91,6 +100,9 @@ pub fn configure(call: Call<'_>) -> Result<Obj> {
     let Some(changes) = Changes::parse(call) else {
         return read_by_tk(call, false, || leave_to_tk(call));
     };
+    if changes.is_tks_own_svg(call) {
+        return ask_tk::without_our_formats(|| call.leave_to_tk());
+    }
     let file = Setting::new(call, Stored::File, changes.file)?;
     let data = Setting::new(call, Stored::Data, changes.data)?;
     let format = Setting::new(call, Stored::Format, changes.format)?;

@@ -65,20 +65,33 @@ impl Coverage {
     }
 }
 
+#[inline(always)]
+fn times_alpha(pixel: Rgba) -> Rgba {
+    let pixel = u32::from_le_bytes(pixel);
+    let alpha = pixel >> 24;
+    let outer = pair_over_255((pixel & PAIR) * alpha);
+    (alpha << 24 | pair_over_255((pixel >> 8 & 0xff) * alpha) << 8 | outer).to_le_bytes()
+}
+
 /// Converts to blue, green, red and alpha, premultiplied. It rounds down, as Tk's blending does.
 pub fn premultiply(from: View<'_>, mut to: ViewMut<'_>) -> Coverage {
-    let (mut all, mut any) = (u32::MAX, 0);
-    dispatch!(Level::new(), _simd => {
+    // The sums are the closure's own, since a captured one keeps the loop from being vectorised.
+    let (all, any) = dispatch!(Level::new(), _simd => {
+        let (mut all, mut any) = (u32::MAX, 0);
         for (to, from) in to.rows().zip(from.rows()) {
+            // Most rows are opaque, and need only red and blue swapped.
+            let mut all_in_row = u32::MAX;
             for (to, &from) in to.iter_mut().zip(from) {
                 let pixel = u32::from_le_bytes(from);
-                let alpha = pixel >> 24;
-                let red_blue = pair_over_255((pixel & PAIR) * alpha);
-                let green = pair_over_255((pixel >> 8 & 0xff) * alpha);
-                *to = (alpha << 24 | green << 8 | red_blue.rotate_left(16)).to_le_bytes();
-                (all, any) = (all & pixel, any | pixel);
+                *to = (pixel & !PAIR | (pixel & PAIR).rotate_left(16)).to_le_bytes();
+                (all_in_row, any) = (all_in_row & pixel, any | pixel);
+            }
+            all &= all_in_row;
+            if all_in_row >> 24 != 0xff {
+                to.iter_mut().for_each(|pixel| *pixel = times_alpha(*pixel));
             }
         }
+        (all, any)
     });
     match (all >> 24, any >> 24) {
         (0xff, _) => Coverage::Opaque,

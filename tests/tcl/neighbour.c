@@ -17,6 +17,7 @@ typedef struct {
 } Format;
 
 void *Tcl_CreateCommand(void *, const char *, void *, void *, void *);
+void Tcl_GetVersion(int *, int *, int *, int *);
 void Tcl_AppendResult(void *, ...);
 void *Tk_FindPhoto(void *, const char *);
 int Tk_PhotoGetImage(void *, Block *);
@@ -54,9 +55,11 @@ static int writeData(void *interp) {
 
 /* Gives the interpreter a copy of Tcl's stub table that lacks one function. */
 static void loseSlot(void *interp, int slot) {
-    static void *copy[2 + 640];
+    static void *copy[1000];
     void ***table = (void ***)interp + 3;
-    memcpy(copy, *table, sizeof copy);
+    int major;
+    Tcl_GetVersion(&major, NULL, NULL, NULL);
+    memcpy(copy, *table, (2 + (major < 9 ? 640 : 690)) * sizeof *copy);
     copy[2 + slot] = NULL;
     *table = copy;
 }

@@ -29,12 +29,18 @@ set at 0
 foreach widget [list \
     [label .soft -image soft -background orange] [label .holes -image holes -background black] \
     [label .opaque -image opaque] [button .off -image soft -state disabled] \
-    [checkbutton .check -image holes -selectimage soft] [ttk::button .themed -image soft -width 0] \
+    [checkbutton .check -image holes -indicatoron 0] [ttk::button .themed -image soft -width 0] \
     [ttk::button .themedOff -image holes -state disabled -width 0] \
     [ttk::label .framed -style Framed.TLabel -padding {20 30}] \
 ] {
     place $widget -x [expr {70 * $at}] -y 0 -width 68 -height 70
     incr at
+}
+# Tk 9 draws these from SVG, which only our own photo type can leave to Tk's reader.
+if {![info exists env(FERROTYPE_PHOTO)]} {
+    foreach widget [list [checkbutton .box] [ttk::radiobutton .radio] [ttk::scale .slider]] y {280 310 340} {
+        place $widget -x 95 -y $y -width 55
+    }
 }
 place [text .text -background #ffffd0] -x 0 -y 75 -width 150 -height 200
 foreach name [lrepeat 12 soft holes opaque] {
