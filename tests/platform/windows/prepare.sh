@@ -46,12 +46,10 @@ windows_cargo() {
     rust=$cache/toolchain/usr
     command=$1
     shift
-    program=cargo
-    [ "$command" != clippy ] || program=cargo-clippy
     LD_LIBRARY_PATH="$rust/lib:$rust/lib/x86_64-linux-gnu" RUSTC="$rust/bin/rustc" \
         CARGO="$rust/bin/cargo" RUSTC_BOOTSTRAP=1 \
         CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine \
-        "$rust/bin/$program" "$command" --release --target-dir target/windows \
+        "$rust/bin/cargo" "$command" --release --target-dir target/windows \
         -Zbuild-std=std,panic_unwind --target x86_64-pc-windows-gnu \
         --config tests/platform/quick-build.toml "$@"
 }
