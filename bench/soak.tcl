@@ -14,9 +14,12 @@ set allowedGrowth 2048
 set frames 0
 close [file tempfile film]
 
+# Pages of files are left out, since the system may drop them at any time.
 proc residentKilobytes {process} {
     set status [open /proc/$process/status]
-    try {lindex [regexp -inline {VmRSS:\s*(\d+)} [read $status]] 1} finally {close $status}
+    regexp {RssAnon:\s*(\d+).*RssShmem:\s*(\d+)} [read $status] - private shared
+    close $status
+    expr {$private + $shared}
 }
 
 proc makeFilm {args} {
