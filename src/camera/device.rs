@@ -3,16 +3,12 @@
 use std::io;
 use std::time::Duration;
 
-#[cfg(windows)]
-use super::foundation as system;
-#[cfg(target_os = "linux")]
-use super::v4l2 as system;
 use super::{Control, Format, Frame};
 
 /// A camera that is plugged in.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Listing {
-    /// What [`open`] takes.
+    /// What `open` takes.
     pub name: String,
     pub label: String,
 }
@@ -44,30 +40,4 @@ pub trait Device {
 pub trait Stream: Send {
     /// The next frame, or `None` if no whole one came in time. An error means the device is lost.
     fn next_frame(&mut self, patience: Duration) -> io::Result<Option<Frame>>;
-}
-
-pub fn list() -> Vec<Listing> {
-    system::list()
-}
-
-/// Opens a camera that [`list`] names.
-pub fn open(name: &str) -> io::Result<Box<dyn Device>> {
-    let device = system::open(name)?;
-    if device.formats().is_empty() {
-        return Err(io::Error::other("it offers no pixel format that can be converted"));
-    }
-    Ok(device)
-}
-
-#[cfg(not(any(windows, target_os = "linux")))]
-mod system {
-    use super::{Device, Listing, io};
-
-    pub fn list() -> Vec<Listing> {
-        Vec::new()
-    }
-
-    pub fn open(_name: &str) -> io::Result<Box<dyn Device>> {
-        Err(io::Error::other("on this system only \"file:PATH\" can be opened"))
-    }
 }

@@ -16,16 +16,20 @@ mod format;
 mod foundation;
 mod frame;
 mod monitor;
+mod parameters;
 pub mod record;
+mod system;
 #[cfg(target_os = "linux")]
 mod v4l2;
 
 pub use capture::{Capture, Feed, Picture};
-pub use control::{Control, ControlKind, Setting, parameters, set_parameter};
-pub use device::{Device, Listing, StartError, Stream, list, open};
+pub use control::{Control, ControlKind};
+pub use device::{Device, Listing, StartError, Stream};
 pub use file::open_file;
 pub use format::{Encoding, Format};
 pub use frame::{Frame, Layout};
+pub use parameters::{Setting, parameters, set_parameter};
+pub use system::{list, open};
 
 /// Tells the thread that owns a camera that there is something for it to do.
 pub type Notify = std::sync::Arc<dyn Fn() + Send + Sync>;

@@ -5,7 +5,8 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::record::Recording;
+use super::errors::error;
+use super::recording::Recording;
 use crate::camera::{Capture, Device, Feed, Format, Notify, StartError};
 use crate::host::{Interp, Obj, Result};
 use crate::pixels::Orientation;
@@ -72,7 +73,7 @@ impl Camera {
     }
 
     pub fn device(&self) -> Result<Rc<dyn Device>> {
-        self.device.borrow().clone().ok_or_else(|| super::error("the device was closed", "DEVICE"))
+        self.device.borrow().clone().ok_or_else(|| error("the device was closed", "DEVICE"))
     }
 
     pub fn format_index(&self) -> usize {

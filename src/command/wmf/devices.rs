@@ -4,8 +4,9 @@ use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::camera::Geometry;
-use super::{Camera, Session, error};
+use super::camera::{Camera, Geometry};
+use super::errors::error;
+use super::session::Session;
 use crate::camera::{self, Format, Setting};
 use crate::host::{Interp, Obj, Result, native_path};
 

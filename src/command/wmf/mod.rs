@@ -2,16 +2,19 @@
 
 mod camera;
 mod devices;
+mod errors;
 mod pictures;
 mod record;
+mod recording;
 mod session;
 
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use self::camera::Camera;
+use self::errors::error;
 use self::session::{Owner, Session};
-use crate::host::{Command, Error, Interp, Obj, Result, lookup, wrong_args};
+use crate::host::{Command, Interp, Obj, Result, lookup, wrong_args};
 
 /// What a subcommand does with the words after its name, or after the device's.
 enum Body {
@@ -28,8 +31,6 @@ enum Arity {
 
 use Arity::{Pairs, Within};
 use Body::{OnDevice, Plain};
-
-const TOPHOTO_USAGE: &str = "?photo? width height bpp bytes ?rotation mirrorx mirrory?";
 
 const SUBCOMMANDS: [(&str, &str, Arity, Body); 19] = [
     ("close", "devid", Within(1..=1), Plain(devices::close)),
@@ -50,7 +51,7 @@ const SUBCOMMANDS: [(&str, &str, Arity, Body); 19] = [
     ("start", "devid", Within(1..=1), OnDevice(devices::start)),
     ("state", "devid", Within(1..=1), OnDevice(devices::state)),
     ("stop", "devid", Within(1..=1), OnDevice(devices::stop)),
-    ("tophoto", TOPHOTO_USAGE, Within(4..=8), Plain(pictures::to_photo)),
+    ("tophoto", pictures::TOPHOTO_USAGE, Within(4..=8), Plain(pictures::to_photo)),
 ];
 
 pub fn install(interp: &Interp) -> Result<()> {
@@ -77,8 +78,4 @@ fn run(interp: &Interp, session: &Session, words: &[Obj]) -> Result<Obj> {
         Plain(body) => body(interp, session, args),
         OnDevice(body) => body(interp, &session.camera(&args[0])?, &args[1..]),
     }
-}
-
-fn error(message: impl std::fmt::Display, code: &str) -> Error {
-    Error::new(message, &["FERROTYPE", "WMF", code])
 }

@@ -2,11 +2,14 @@
 
 use std::rc::Rc;
 
-use super::camera::Geometry;
-use super::{Camera, Session, TOPHOTO_USAGE, error};
+use super::camera::{Camera, Geometry};
+use super::errors::error;
+use super::session::Session;
 use crate::handler::provenance::Provenance;
 use crate::host::{Compose, Interp, Obj, Placement, Result, Tk, wrong_args};
 use crate::pixels::{Image, Orientation, Rgba, memory, rows};
+
+pub const TOPHOTO_USAGE: &str = "?photo? width height bpp bytes ?rotation mirrorx mirrory?";
 
 const OPAQUE: Placement = Placement::top_left(Compose::Opaque);
 

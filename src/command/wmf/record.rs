@@ -4,29 +4,16 @@ use std::cell::Cell;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::rc::Rc;
 
-use super::{Camera, error};
+use super::camera::Camera;
+use super::errors::error;
+use super::recording::Recording;
 use crate::camera::record::{
-    Boundary, Container, Destination, Outcome, Output, Recorder, Settings, Tap,
+    Boundary, Container, Destination, Outcome, Output, Recorder, Settings,
 };
 use crate::host::{Error, Interp, Obj, OwnedChannel, Result, lookup, wrong_args};
 
 const VERBS: [&str; 6] = ["frame", "pause", "resume", "start", "state", "stop"];
 const OPTIONS: &str = "-boundary, -chan, -fps, -mjpeg, or -user";
-
-pub struct Recording {
-    pub recorder: Recorder,
-    /// The script supplies the frames.
-    by_user: bool,
-    /// By `record pause`, not merely because capture is stopped.
-    pub paused: Cell<bool>,
-}
-
-impl Recording {
-    /// The way in for the camera's frames, if they are wanted now.
-    pub fn tap(&self) -> Option<Tap> {
-        (!self.by_user && !self.paused.get()).then(|| self.recorder.tap())
-    }
-}
 
 /// A non-blocking channel, which Tcl flushes from the event loop.
 struct ChannelOutput(OwnedChannel);

@@ -5,7 +5,8 @@ use std::rc::{Rc, Weak};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Camera, error};
+use super::camera::Camera;
+use super::errors::error;
 use crate::camera::{Device, Notify};
 use crate::host::{Hook, Interp, Obj, Result, Timer, Waker, WeakInterp};
 
