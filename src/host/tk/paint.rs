@@ -258,10 +258,11 @@ fn is_untouched(model: Model) -> bool {
 /// The photo is live.
 unsafe fn add_visible(model: Model, pixels: View<'_>, area: Rect) -> Result<()> {
     // SAFETY: the caller's promise.
-    Ok(unsafe {
+    unsafe {
         region::add_visible(model.region(), pixels, area)
-            .inspect_err(|_| region::add(model.region(), area))?
-    })
+            .inspect_err(|_| region::add(model.region(), area))?;
+    }
+    Ok(())
 }
 
 /// Leaves the region and the flag for partial transparency as Tk would.
