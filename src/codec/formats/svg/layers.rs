@@ -1,9 +1,9 @@
-//! How much the renderer will allocate, which it does with no limit and no way to fail.
+//! What the renderer cannot survive: layers that it has no memory for, and huge coordinates.
 
 use std::iter::successors;
 
 use resvg::usvg::filtra_types::Primitive;
-use resvg::usvg::{Group, ImageKind, Node, Paint, Pattern, Transform, Tree};
+use resvg::usvg::{Group, ImageKind, Node, Paint, Path, Pattern, Transform, Tree};
 
 use crate::codec::{Error, Result};
 use crate::pixels::memory;
@@ -16,6 +16,13 @@ const FILTER_REACH: f64 = 5.0;
 
 /// Layers that a filter works in, besides one for the result of each step.
 const FILTER_SCRATCH: usize = 3;
+
+/// How many pixels away any part of a shape may lie. At a few times this the renderer's integers
+/// overflow, and it panics a second time while unwinding, which ends the process.
+const MAX_REACH: f64 = (1 << 27) as f64;
+
+/// The renderer bevels any corner whose point would be this many line widths long.
+const LONGEST_MITRE: f32 = 128.0;
 
 #[derive(Clone, Copy)]
 struct Size(f64, f64);
@@ -32,7 +39,8 @@ impl Size {
     }
 }
 
-/// Where something is drawn. Each method gives the most pixels that are held at once for it.
+/// Where something is drawn. Each method gives the most pixels that are held at once for it,
+/// or infinity if it reaches too far to be drawn.
 #[derive(Clone, Copy)]
 struct Surface {
     transform: Transform,
@@ -63,6 +71,7 @@ impl Surface {
                 }
                 _ => 2.0 * Size(image.size().width().into(), image.size().height().into()).area(),
             },
+            Node::Path(path) if reach(path, self.transform) > MAX_REACH => f64::INFINITY,
             Node::Path(path) => {
                 let paints = [path.fill().map(|it| it.paint()), path.stroke().map(|it| it.paint())];
                 let tiles = paints.into_iter().map(|paint| match paint {
@@ -106,9 +115,11 @@ impl Surface {
     }
 
     fn effects(self, group: &Group) -> f64 {
-        let masks = successors(group.mask(), |mask| mask.mask()).map(|mask| mask.root());
-        let clips = successors(group.clip_path(), |clip| clip.clip_path()).map(|clip| clip.root());
-        let stencils = masks.chain(clips).map(|root| 2.0 * self.size.area() + self.children(root));
+        let masks = successors(group.mask(), |mask| mask.mask());
+        let clips = successors(group.clip_path(), |clip| clip.clip_path());
+        let stencils = (masks.map(|mask| self.children(mask.root())))
+            .chain(clips.map(|clip| self.then(clip.transform()).children(clip.root())))
+            .map(|inside| 2.0 * self.size.area() + inside);
         let filters = group.filters().iter().map(|filter| {
             let steps = filter.nodes();
             let pictures = steps.iter().map(|step| match &step.primitive {
@@ -121,6 +132,30 @@ impl Surface {
     }
 }
 
+/// How far from the origin any part of a shape may lie.
+fn reach(path: &Path, transform: Transform) -> f64 {
+    let bounds = path.data().bounds();
+    let margin = path
+        .stroke()
+        .map_or(0.0, |pen| pen.width().get() * pen.miterlimit().get().min(LONGEST_MITRE));
+    let far = |low: f32, high: f32| f64::from(high.max(-low) + margin);
+    let Size(x, y) = Size(far(bounds.left(), bounds.right()), far(bounds.top(), bounds.bottom()))
+        .under(transform);
+    (x + f64::from(transform.tx.abs())).max(y + f64::from(transform.ty.abs()))
+}
+
+/// Whether a group has only shapes that are sure to be stroked quickly. Where rounding errors
+/// exceed its tolerance, the stroker goes on dividing a curve for minutes.
+pub fn has_small_shapes(group: &Group, transform: Transform) -> bool {
+    const SMALL: f64 = 1e5;
+    let transform = transform.pre_concat(group.transform());
+    group.children().iter().all(|node| match node {
+        Node::Group(inner) => has_small_shapes(inner, transform),
+        Node::Path(path) => reach(path, transform).max(reach(path, Transform::identity())) < SMALL,
+        _ => false,
+    })
+}
+
 /// Refuses a drawing whose layers and pattern tiles are over the limit, or cannot be had.
 pub fn check(
     tree: &Tree,
@@ -129,8 +164,13 @@ pub fn check(
     max_pixels: u64,
 ) -> Result<()> {
     let size = Size(width as f64, height as f64);
-    let pixels = Surface::new(size, transform).children(tree.root()) as u64;
-    let limit = max_pixels.max(ALWAYS_ALLOWED);
+    let pixels = Surface::new(size, transform).children(tree.root());
+    if pixels.is_infinite() {
+        return Err(Error::limit(format_args!(
+            "a shape reaches past the limit of {MAX_REACH} pixels"
+        )));
+    }
+    let (pixels, limit) = (pixels as u64, max_pixels.max(ALWAYS_ALLOWED));
     if pixels > limit {
         return Err(Error::limit(format_args!(
             "layers and patterns of {pixels} pixels are over the limit of {limit}"

@@ -2,6 +2,7 @@
 
 mod cost;
 mod css;
+mod icon;
 mod layers;
 mod references;
 mod resources;
@@ -13,6 +14,7 @@ use resvg::tiny_skia::{PixmapMut, Transform};
 use resvg::usvg::roxmltree::{Document, Node};
 use resvg::usvg::{self, Tree};
 
+use self::icon::Icon;
 use crate::codec::common::confine::{confined, directly};
 use crate::codec::limits::check_unchanged;
 use crate::codec::options::{SvgOptions, SvgScale};
@@ -24,15 +26,22 @@ const MAX_SIMPLE_PIXELS: usize = 1 << 18;
 
 pub struct Svg;
 
+enum Content {
+    Icon(Icon),
+    Tree {
+        tree: Box<Tree>,
+        /// Whether it can take neither long nor much of the stack.
+        is_simple: bool,
+    },
+}
+
 struct Drawing {
-    tree: Tree,
-    /// The part of the tree's plane that is shown: x, y, width and height.
+    content: Content,
+    /// The part of the drawing's plane that is shown: x, y, width and height.
     view: [f64; 4],
     /// The size in pixels before any scaling.
     size: (f64, f64),
     made_with: SvgOptions,
-    /// Whether it is an icon or the like, which can take neither long nor much of the stack.
-    is_simple: bool,
 }
 
 /// Whether `text` is short and shallow, and names nothing that can multiply the work.
@@ -95,28 +104,40 @@ fn side(root: Node<'_, '_>, vertical: bool, tree: &Tree) -> [f64; 3] {
 
 impl Drawing {
     /// Takes the drawing that an earlier call left in the memo, or parses it.
-    fn take(source: &Source<'_>, made_with: SvgOptions) -> Result<Self> {
-        if let Some(drawing) =
-            source.memo.take::<Self>().filter(|drawing| drawing.made_with == made_with)
-        {
+    fn take(source: &Source<'_>, options: &ReadOptions) -> Result<Self> {
+        let made_with = options.svg;
+        if let Some(drawing) = source.memo.take::<Self>().filter(|known| known.serves(options)) {
             return Ok(drawing);
         }
         let text = text::decode(source.all()?)?;
+        let icon = Icon::parse(&text, made_with.current_colour).map(|icon| {
+            let (view, size) = (icon.view, icon.size);
+            Self { content: Content::Icon(icon), view, size, made_with }
+        });
+        if let Some(drawing) = icon.filter(|icon| icon.serves(options)) {
+            return Ok(drawing);
+        }
         let resources_dir =
             source.file_name.as_ref().and_then(|name| Some(Path::new(name).parent()?.into()));
         if looks_simple(&text)
             && let (document, ..0x10_0000) = text::parse(&text)?
         {
-            let drawing = directly(|| Self::new(&document, made_with, resources_dir))?;
-            return Ok(Self { is_simple: true, ..drawing });
+            return directly(|| Self::new(&document, made_with, resources_dir, true));
         }
-        confined(move || Self::new(&text::parse(&text)?.0, made_with, resources_dir))
+        confined(move || Self::new(&text::parse(&text)?.0, made_with, resources_dir, false))
+    }
+
+    fn serves(&self, options: &ReadOptions) -> bool {
+        let ((width, height), _) = self.layout(options);
+        self.made_with == options.svg
+            && (matches!(self.content, Content::Tree { .. }) || width.max(height) <= icon::MAX_SIDE)
     }
 
     fn new(
         document: &Document<'_>,
         made_with: SvgOptions,
         resources_dir: Option<PathBuf>,
+        is_simple: bool,
     ) -> Result<Self> {
         let options = usvg::Options {
             resources_dir,
@@ -129,17 +150,20 @@ impl Drawing {
         let [[x, across, width], [y, down, height]] =
             [false, true].map(|vertical| side(document.root_element(), vertical, &tree));
         let (view, size) = ([x, y, across, down], (width, height));
-        Ok(Self { tree, view, size, made_with, is_simple: false })
+        let content = Content::Tree { tree: Box::new(tree), is_simple };
+        Ok(Self { content, view, size, made_with })
     }
 
     /// The size in pixels, and the scale at which the drawing fills it.
     fn layout(&self, options: &ReadOptions) -> ((usize, usize), f64) {
         let (width, height) = self.size;
         let whole = |length: f64| (length.ceil() as usize).max(1);
+        // Tk divides in single precision, and so may round the other side up by a pixel.
+        let ratio = |to: usize, from: f64| f64::from(to as f32 / from as f32);
         let (size, scale) = match options.svg.scale.unwrap_or(SvgScale::Factor(1.0)) {
             SvgScale::Factor(scale) => ((whole(width * scale), whole(height * scale)), scale),
-            SvgScale::Width(to) => ((to, whole(height * (to as f64 / width))), to as f64 / width),
-            SvgScale::Height(to) => ((whole(width * (to as f64 / height)), to), to as f64 / height),
+            SvgScale::Width(to) => ((to, whole(height * ratio(to, width))), to as f64 / width),
+            SvgScale::Height(to) => ((whole(width * ratio(to, height)), to), to as f64 / height),
         };
         let Some((across, down)) = options.fit else { return (size, scale) };
         // Unlike pixels, a drawing loses nothing by being enlarged.
@@ -185,7 +209,7 @@ impl Codec for Svg {
     }
 
     fn describe(&self, source: &Source<'_>, options: &ReadOptions) -> Result<Info> {
-        let drawing = Drawing::take(source, options.svg)?;
+        let drawing = Drawing::take(source, options)?;
         let ((width, height), _) = drawing.layout(options);
         source.memo.put(drawing);
         Ok(Info::new(width, height, true))
@@ -197,21 +221,30 @@ impl Codec for Svg {
         options: &ReadOptions,
         mut out: ViewMut<'_>,
     ) -> Result<Report> {
-        let drawing = Drawing::take(source, options.svg)?;
+        let drawing = Drawing::take(source, options)?;
         let ((width, height), scale) = drawing.layout(options);
         check_unchanged(&out, width, height)?;
         let (transform, max_pixels) = (drawing.transform(scale), options.max_pixels);
-        let is_quick = drawing.is_simple && width * height <= MAX_SIMPLE_PIXELS;
+        let (tree, is_simple) = match drawing.content {
+            Content::Tree { tree, is_simple } => (tree, is_simple),
+            Content::Icon(icon) => {
+                icon.draw(transform, out);
+                return Ok(Report::sized(width, height));
+            }
+        };
+        let is_quick = is_simple
+            && width * height <= MAX_SIMPLE_PIXELS
+            && layers::has_small_shapes(tree.root(), transform);
         let draw = move || {
             let mut picture = Image::new(width, height)?;
-            layers::check(&drawing.tree, transform, (width, height), max_pixels)?;
+            layers::check(&tree, transform, (width, height), max_pixels)?;
             let mut pixmap = PixmapMut::from_bytes(
                 picture.pixels_mut().as_flattened_mut(),
                 width as u32,
                 height as u32,
             )
             .ok_or_else(|| Error::limit("the picture is too wide to draw"))?;
-            resvg::render(&drawing.tree, transform, &mut pixmap);
+            resvg::render(&tree, transform, &mut pixmap);
             Ok(picture)
         };
         let picture = if is_quick { directly(draw) } else { confined(draw) }?;
