@@ -35,8 +35,11 @@ pub fn samples(frame: &Frame, scans: &[Scan<'_>], how: Conversion) -> Result<(Ve
     let full = f32::from(frame.full());
     for (at, pixel) in samples.chunks_exact_mut(channels).enumerate() {
         for (index, (to, one)) in pixel.iter_mut().zip(&frame.components).enumerate() {
-            let x = at % frame.width * one.across / frame.across;
-            *to = planes[index][at / frame.width * one.down / frame.down * strides[index] + x];
+            let columns = nearest(at % frame.width, one.across, frame.across, frame.width);
+            let rows = nearest(at / frame.width, one.down, frame.down, frame.height);
+            let blend = |[near, far]: [u32; 2]| 3 * near + far;
+            let sample = |x: usize, y: usize| u32::from(planes[index][y * strides[index] + x]);
+            *to = ((blend(rows.map(|y| blend(columns.map(|x| sample(x, y))))) + 8) / 16) as u16;
         }
         if let (Conversion::Ycc, &mut [y, cb, cr]) = (how, &mut *pixel) {
             let [cb, cr] = [cb, cr].map(|chroma| f32::from(chroma) - (full + 1.0) / 2.0);
@@ -45,6 +48,18 @@ pub fn samples(frame: &Frame, scans: &[Scan<'_>], how: Conversion) -> Result<(Ve
         }
     }
     Ok((samples, channels))
+}
+
+/// The two samples nearest to a pixel, of a component that has `own` of them for `most` pixels.
+///
+/// As at 8 bits, only a component of half the resolution is interpolated.
+fn nearest(pixel: usize, own: usize, most: usize, side: usize) -> [usize; 2] {
+    let near = pixel * own / most;
+    match pixel % 2 {
+        _ if most != 2 * own => [near; 2],
+        0 => [near, near.saturating_sub(1)],
+        _ => [near, (near + 1).min((side - 1) / 2)],
+    }
 }
 
 fn transformed(

@@ -3,13 +3,17 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f32x16, i8x64, i16x32, i32x16, prelude::*, u8x64, u32x16};
+use fearless_simd::{
+    Level, dispatch, f32x16, i8x64, i16x32, i32x16, prelude::*, u8x64, u16x16, u32x16,
+};
 
-use crate::codec::formats::jpeg::colour::luma;
 use crate::codec::formats::jpeg::tables::{COSINES, ZIGZAG};
 use crate::codec::{Result, WriteOptions};
 use crate::pixels::rows::BACKDROP;
 use crate::pixels::{Rgba, View, flatten, memory};
+
+/// How many pixels are converted at once. A multiple of the side of any MCU.
+const RUN: usize = 32;
 
 /// Quantised blocks, in the order of an interleaved scan.
 #[derive(Default)]
@@ -46,6 +50,8 @@ pub struct Transform<'a> {
     reciprocals: [[f32; 64]; 2],
     /// For each pair of samples in a row, its weights in the eight frequencies of two rows.
     row_weights: [[i16; 32]; 4],
+    /// What each of those sums starts from: its rounding, and the taking of 128 from each sample.
+    row_start: [i32; 16],
     /// For each two frequencies, the weights of the first two rows and of the next two.
     column_weights: [[[i16; 32]; 2]; 4],
 }
@@ -69,6 +75,9 @@ impl<'a> Transform<'a> {
             background: options.background,
             reciprocals,
             row_weights: from_fn(|pair| from_fn(|at| cosine(pair * 2 + at % 2, at / 2 % 8))),
+            row_start: from_fn(|at| {
+                (1 << 10) - 128 * (0..8).map(|x| i32::from(cosine(x, at % 8))).sum::<i32>()
+            }),
             column_weights: from_fn(|two| {
                 from_fn(|pair| from_fn(|at| cosine(pair * 2 + at % 2, two * 2 + at / 16)))
             }),
@@ -78,6 +87,11 @@ impl<'a> Transform<'a> {
     /// The side of an MCU in pixels.
     fn side(&self) -> usize {
         if self.grey { 8 } else { 16 }
+    }
+
+    /// The length of a row of luma.
+    fn stride(&self) -> usize {
+        self.picture.width().next_multiple_of(RUN)
     }
 
     /// The component of each block of an MCU.
@@ -116,16 +130,16 @@ impl<'a> Transform<'a> {
         let per_row = self.mcus().0 * self.layout().len();
         let outputs = blocks.chunks_mut(per_row).zip(present.chunks_mut(per_row));
         dispatch!(Level::new(), simd => for (row, (blocks, present)) in rows.zip(outputs) {
-            self.sample(row, planes);
+            self.sample(simd, row, planes);
             self.transform_row(simd, row, planes, blocks, present);
         });
     }
 
     /// Converts a row of MCUs, repeating the picture's edges to fill it.
     #[inline(always)]
-    fn sample(&self, mcu_row: usize, planes: &mut Planes) {
+    fn sample<S: Simd>(&self, simd: S, mcu_row: usize, planes: &mut Planes) {
         let (side, width, height) = (self.side(), self.picture.width(), self.picture.height());
-        let stride = self.mcus().0 * side;
+        let stride = self.stride();
         planes.luma.resize(stride * side, 0);
         for (line, lumas) in planes.luma.chunks_exact_mut(stride).enumerate() {
             let y = mcu_row * side + line;
@@ -133,18 +147,13 @@ impl<'a> Transform<'a> {
             pairs.resize(stride, 0);
             let pixels = self.picture.row(y.min(height - 1));
             let pixels = flatten::row(pixels, self.background, &mut planes.flattened);
-            for ((&pixel, to), pair) in pixels.iter().zip(lumas.iter_mut()).zip(pairs.iter_mut()) {
-                let word = u32::from_le_bytes(pixel);
-                let word = if self.backdrop && word >> 24 == 0 {
-                    u32::from_le_bytes(BACKDROP)
-                } else {
-                    word
-                };
-                (*to, *pair) = (luma(word.to_le_bytes()), differences(word.to_le_bytes()));
+            let (runs, rest) = pixels.as_chunks::<RUN>();
+            let mut last = [pixels[width - 1]; RUN];
+            last[..rest.len()].copy_from_slice(rest);
+            let outputs = lumas.as_chunks_mut().0.iter_mut().zip(pairs.as_chunks_mut().0);
+            for (index, (lumas, pairs)) in outputs.enumerate() {
+                self.convert(simd, runs.get(index).unwrap_or(&last), lumas, pairs);
             }
-            let last = (lumas[width - 1], pairs[width - 1]);
-            lumas[width..].fill(last.0);
-            pairs[width..].fill(last.1);
             if self.grey || line % 2 == 0 {
                 continue;
             }
@@ -169,6 +178,42 @@ impl<'a> Transform<'a> {
         }
     }
 
+    /// Gives each pixel's luma, and its blue difference with the red one 16 bits above it.
+    #[inline(always)]
+    fn convert<S: Simd>(
+        &self,
+        simd: S,
+        pixels: &[Rgba; RUN],
+        lumas: &mut [u8; RUN],
+        pairs: &mut [u32; RUN],
+    ) {
+        const OFFSET: i32 = (128 << 16) + 0x7fff;
+        let mut wide = [u32x16::splat(simd, 0); 2];
+        for (half, luma) in wide.iter_mut().enumerate() {
+            let bytes = pixels[half * 16..][..16].as_flattened();
+            let mut words: u32x16<S> = u8x64::from_slice(simd, bytes).bitcast();
+            if self.backdrop {
+                let backdrop = u32x16::splat(simd, u32::from_le_bytes(BACKDROP));
+                words = (words >> 24).simd_eq(0).select(backdrop, words);
+            }
+            let channels = [words & 0x00ff_00ff, (words >> 8) & 0xff];
+            // Weights above 32767 do not fit, so they are halved or negated.
+            let green = weigh(simd, channels[1], 19235, 0) << 1;
+            *luma = ((weigh(simd, channels[0], 19595, 7471) + green + 0x8000) >> 16).bitcast();
+            let offset = i32x16::splat(simd, OFFSET);
+            let blue = offset
+                - weigh(simd, channels[0], 11059, -32768)
+                - weigh(simd, channels[1], 21709, 0);
+            let red = offset
+                - weigh(simd, channels[0], -32768, 5329)
+                - weigh(simd, channels[1], 27439, 0);
+            let both: u32x16<S> = ((blue >> 16) | (red & 0xff_0000)).bitcast();
+            both.store_slice(&mut pairs[half * 16..][..16]);
+        }
+        let (left, right): (u16x16<S>, _) = wide[0].relaxed_narrow(wide[1]).split();
+        left.relaxed_narrow(right).store_slice(lumas);
+    }
+
     #[inline(always)]
     fn transform_row<S: Simd>(
         &self,
@@ -179,7 +224,7 @@ impl<'a> Transform<'a> {
         present: &mut [u64],
     ) {
         let (side, layout) = (self.side(), self.layout());
-        let (stride, mut index) = (self.mcus().0 * side, 0);
+        let (stride, mut index) = (self.stride(), 0);
         for mcu in 0..self.mcus().0 {
             for (at, &component) in layout.iter().enumerate() {
                 let (x, y) = (mcu * side + at % 2 * 8, at / 2 * 8);
@@ -254,11 +299,10 @@ impl<'a> Transform<'a> {
     fn two_rows<S: Simd>(&self, simd: S, first: u64, second: u64) -> i32x16<S> {
         let splat = fearless_simd::u64x4::splat;
         let rows = splat(simd, first).combine(splat(simd, second)).to_bytes();
-        let mut sum = i32x16::splat(simd, 1 << 10);
+        let mut sum = i32x16::load_array_ref(simd, &self.row_start);
         for (pair, weights) in (0..).zip(&self.row_weights) {
             let picks = u32x16::splat(simd, 0x0101_0000 + pair * 0x0202_0202).to_bytes();
-            let samples =
-                (rows.swizzle_dyn_within_blocks(picks).bitcast::<i16x32<S>>() & 0xff) - 128;
+            let samples = rows.swizzle_dyn_within_blocks(picks).bitcast::<i16x32<S>>() & 0xff;
             sum += samples.pairwise_dot_product(i16x32::load_array_ref(simd, weights));
         }
         sum >> 11
@@ -270,12 +314,9 @@ fn pair_up<S: Simd>(first: i32x16<S>, second: i32x16<S>) -> i16x32<S> {
     ((first & 0xffff) | (second << 16)).bitcast()
 }
 
-/// The blue difference, with the red one 16 bits above it.
+/// Multiplies the two halves of each word by their weights, and adds them.
 #[inline(always)]
-fn differences([r, g, b, _]: Rgba) -> u32 {
-    const OFFSET: i32 = (128 << 16) + 0x7fff;
-    let (r, g, b) = (i32::from(r), i32::from(g), i32::from(b));
-    let blue = 32768 * b - 11059 * r - 21709 * g + OFFSET;
-    let red = 32768 * r - 27439 * g - 5329 * b + OFFSET;
-    (blue >> 16 | red & 0xff_0000) as u32
+fn weigh<S: Simd>(simd: S, halves: u32x16<S>, low: i16, high: i16) -> i32x16<S> {
+    let weights = u32x16::splat(simd, u32::from(high as u16) << 16 | u32::from(low as u16));
+    halves.bitcast::<i16x32<S>>().pairwise_dot_product(weights.bitcast::<i16x32<S>>())
 }
