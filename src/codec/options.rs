@@ -271,6 +271,8 @@ pub struct WriteOptions {
     pub bottom_up: bool,
     /// XBM: end the text with a newline.
     pub final_newline: bool,
+    /// Write the variety of PNG or GIF that Tk would, and not Img's.
+    pub as_tk: bool,
     /// For a still PNG. Img interlaces, and Tk does not.
     pub interlace: bool,
     /// Animations: how long each frame is shown, in milliseconds.
@@ -313,6 +315,7 @@ impl Default for WriteOptions {
             use_header: true,
             bottom_up: false,
             final_newline: false,
+            as_tk: false,
             interlace: false,
             delay: 100,
             delays: Vec::new(),

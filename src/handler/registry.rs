@@ -14,6 +14,7 @@ pub const ALIASES: &[(&str, &str)] = &[
     ("pnm", "ppm"),
     ("pgm", "ppm"),
     ("pbm", "ppm"),
+    ("pam", "ppm"),
     ("ras", "sun"),
     ("apng", "png"),
     ("heif", "heic"),

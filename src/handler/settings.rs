@@ -93,6 +93,7 @@ impl Settings {
         WriteOptions {
             threads: self.threads(),
             final_newline: self.profile() == Profile::Img1,
+            as_tk: self.img.get().is_none(),
             interlace: self.img.get().is_some(),
             ..WriteOptions::default()
         }

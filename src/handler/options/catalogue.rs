@@ -1,7 +1,8 @@
 //! Every option: its name, its value, and what it sets.
 
+use super::request::{Direction, Request};
+use super::resolution;
 use super::words::{Words, failure, glued, invalid};
-use super::{Direction, Request, resolution};
 use crate::codec::options::{
     ByteOrder, ColourSpace, Compression, Resolution, SampleType, SvgScale,
 };

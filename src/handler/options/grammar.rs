@@ -1,7 +1,7 @@
 //! Which options each format has in each version of Img, in the order that errors list them.
 
-use super::Direction;
 use super::catalogue::*;
+use super::request::Direction;
 use crate::handler::{Profile, Settings};
 
 /// What becomes of a word that is no option.
@@ -89,7 +89,6 @@ const GRAMMARS: &[Grammar] = &[
         read: [IGNORED, ONLY_VERBOSE],
         write: [(&[RESOLUTION], UnknownWord::Invalid), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION])],
         ours: [&[], &[BACKDROP]],
-        ..PLAIN
     },
     Grammar { formats: &["dted"], read: [only(&[VERBOSE, DTED_MIN, DTED_MAX, GAMMA]); 2], ours: [&[MAP, CUTOFF], &[]], ..PLAIN },
     Grammar {
@@ -115,28 +114,24 @@ const GRAMMARS: &[Grammar] = &[
             only(&[VERBOSE, GRAYSCALE, OPTIMIZE, PROGRESSIVE, QUALITY, SMOOTH, RESOLUTION, X_RESOLUTION, Y_RESOLUTION]),
         ],
         ours: [DEEP, OPAQUE_KEEPING],
-        ..PLAIN
     },
     Grammar {
         formats: &["pcx"],
         read: [OLD_PCX, ONLY_VERBOSE],
         write: [OLD_PCX, only(&[VERBOSE, RLE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION])],
         ours: [&[], &[BACKDROP]],
-        ..PLAIN
     },
     Grammar {
         formats: &["png"],
         read: [only(&[MATTE, ALPHA, GAMMA, VERBOSE]), only(&[VERBOSE, ALPHA, GAMMA, WITH_ALPHA, MATTE])],
         write: [(&[], UnknownWord::Tag), only(&[VERBOSE, RESOLUTION, X_RESOLUTION, Y_RESOLUTION, TAG, WITH_ALPHA, MATTE])],
         ours: [DEEP, KEEPING],
-        ..PLAIN
     },
     Grammar {
         formats: &["ppm"],
         read: [OLD_PPM, only(&[VERBOSE, PPM_SCAN_ORDER, MIN, MAX, GAMMA])],
         write: [OLD_PPM, only(&[VERBOSE, ASCII])],
         ours: [&[MAP, CUTOFF, SATURATION], &[BACKDROP]],
-        ..PLAIN
     },
     Grammar {
         formats: &["ps", "pdf"],
@@ -154,7 +149,6 @@ const GRAMMARS: &[Grammar] = &[
         ],
         write: [OLD_RAW, only(&[VERBOSE, USE_HEADER, CHANNELS, UNDASHED_SCAN_ORDER])],
         ours: [&[], &[BACKDROP]],
-        ..PLAIN
     },
     Grammar { formats: &["sgi"], ours: [DEEP, &[]], ..RUN_LENGTH },
     Grammar { formats: &["sun", "tga"], ..RUN_LENGTH },
@@ -172,7 +166,6 @@ const GRAMMARS: &[Grammar] = &[
             only(&[VERBOSE, TIFF_COMPRESSION, TIFF_BYTE_ORDER, RESOLUTION, X_RESOLUTION, Y_RESOLUTION]),
         ],
         ours: [DEEP, OPAQUE_KEEPING],
-        ..PLAIN
     },
     Grammar {
         formats: &["xbm"],
@@ -196,6 +189,9 @@ impl Grammar {
         match direction {
             Direction::Read if like_tk => (&[INDEX], UnknownWord::Tk("option name")),
             Direction::Write if like_tk => IGNORED,
+            Direction::Read if as_tk && self.formats == ["png"] => {
+                (&[ALPHA], UnknownWord::Tk("option"))
+            }
             Direction::Read if as_tk && self.formats == ["ppm"] => {
                 (self.read[1].0, UnknownWord::Skip)
             }
@@ -218,10 +214,10 @@ impl Grammar {
             .into_iter()
     }
 
-    /// What we add to the options of Img and Tk.
+    /// What is accepted besides the options of the script's own version of Img or Tk.
     pub fn additions(&self, direction: Direction) -> Vec<&'static Opt> {
         match direction {
-            Direction::Read => [self.ours[0], EXTRAS].concat(),
+            Direction::Read => [self.read[1].0, self.ours[0], EXTRAS].concat(),
             Direction::Write => self.ours[1].to_vec(),
         }
     }

@@ -4,45 +4,18 @@
 
 mod catalogue;
 mod grammar;
+mod request;
 mod resolution;
 mod words;
 
+pub use request::{Direction, Keep, Request};
 pub use resolution::OLD_BMP_RESOLUTION;
 
 use self::catalogue::Opt;
 use self::grammar::{Grammar, UnknownWord};
 use self::words::Words;
-use super::{Profile, Settings};
-use crate::codec::{ReadOptions, WriteOptions};
+use super::Settings;
 use crate::host::{Interp, Obj, Result, lookup, matching_name};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Read,
-    Write,
-}
-
-/// What a write is to carry over from the file that the photo was read from.
-#[derive(Clone, Copy)]
-pub struct Keep {
-    pub exif: bool,
-    pub location: bool,
-    pub profile: bool,
-}
-
-/// What the options ask for. Those of the other direction fill in their half, which goes unused.
-#[derive(Clone)]
-pub struct Request {
-    pub read: ReadOptions,
-    pub write: WriteOptions,
-    pub keep: Keep,
-    /// Whose words `-verbose` is to use, if it was given.
-    pub verbose: Option<Profile>,
-    /// `-index` as it was given, for error messages.
-    pub index: Option<i64>,
-    /// `-xresolution` and `-yresolution`, which count only together.
-    axes: [Option<f64>; 2],
-}
 
 fn names(options: &[&Opt]) -> Vec<&'static str> {
     options.iter().map(|option| option.name).collect()
@@ -132,8 +105,9 @@ pub fn parse(
                 };
                 let mut known = names(own);
                 if is_auto || !is_owed {
-                    let added = names(&grammar.additions(direction));
-                    known.extend(added.into_iter().filter(|name| !names(own).contains(name)));
+                    for name in names(&grammar.additions(direction)) {
+                        known.extend((!known.contains(&name)).then_some(name));
+                    }
                 }
                 return lookup(&word, &known, what).map(|_| request);
             }

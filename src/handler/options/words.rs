@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::Direction;
+use super::request::Direction;
 use crate::handler::{Profile, Settings};
 use crate::host::{Error, Interp, Obj, Result};
 
@@ -17,7 +17,8 @@ pub struct Words<'a> {
     pub format: &'a str,
     pub direction: Direction,
     rest: &'a [Obj],
-    /// The option being read, as it was spelt.
+    /// The option being read: its whole name, and as it was spelt.
+    name: &'static str,
     option: String,
     /// Whether the option's name was left out.
     pub bare: bool,
@@ -38,6 +39,7 @@ impl<'a> Words<'a> {
             format,
             direction,
             rest,
+            name: "",
             option: String::new(),
             bare: false,
             exhausted: false,
@@ -53,7 +55,8 @@ impl<'a> Words<'a> {
     }
 
     /// Starts on an option, passing over its name if that is `written` out.
-    pub fn begin(&mut self, name: &str, written: bool) {
+    pub fn begin(&mut self, name: &'static str, written: bool) {
+        self.name = name;
         let spelt = if written { self.next() } else { None };
         self.option = spelt.map_or_else(|| name.into(), Obj::to_string);
         self.bare = !written;
@@ -93,7 +96,10 @@ impl<'a> Words<'a> {
                 format_args!("no value given for \"{option}\" option"),
                 &["TK", "IMAGE", "GIF", "OPT_VALUE"],
             ),
-            "svg" => crate::host::wrong_args(&[option.into()], "value"),
+            "png" if self.settings.img.get().is_none() && self.direction == Direction::Read => {
+                crate::host::wrong_args(&[self.name.into()], "value")
+            }
+            "svg" => crate::host::wrong_args(&[self.name.into()], "value"),
             _ if self.old_wording() => failure(format_args!("No value for option \"{option}\"")),
             _ => failure(format_args!("No value specified for option \"{option}\".")),
         })

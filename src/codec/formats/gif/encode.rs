@@ -49,7 +49,9 @@ fn begin(
         _ => 0,
     };
     let (table, bits) = table(first);
-    let mut out = [b"GIF89a", &screen[..], &[0xf0 | (bits - 1), 0, aspect], &table].concat();
+    let is_plain = !options.with_alpha && !animated && aspect == 0 && options.comment.is_none();
+    let signature = if options.as_tk && is_plain { b"GIF87a" } else { b"GIF89a" };
+    let mut out = [signature, &screen[..], &[0xf0 | (bits - 1), 0, aspect], &table].concat();
     if animated && options.plays != 1 {
         let [low, high] =
             u16::try_from(options.plays.saturating_sub(1)).unwrap_or(u16::MAX).to_le_bytes();

@@ -18,17 +18,18 @@ const MAX_CHUNK: usize = 1 << 20;
 /// Writes one picture, or several as an animation.
 pub fn encode(pictures: &[View<'_>], options: &WriteOptions) -> Result<Encoded> {
     let (width, height) = canvas::size_for(pictures);
-    if width == 0 || height == 0 {
+    let animated = pictures.len() > 1;
+    if (width == 0 || height == 0) && (animated || !options.as_tk) {
         return Err(Error::request("the image is empty"));
     }
     limits::check_frames(pictures.len())?;
-    let colour = match (options.grey, options.with_alpha) {
+    let is_opaque = || !animated && pictures.iter().all(|picture| picture.is_opaque());
+    let colour = match (options.grey, options.with_alpha && !(options.as_tk && is_opaque())) {
         (true, true) => Colour::GreyAlpha,
         (true, false) => Colour::Grey,
         (false, true) => Colour::Rgba,
         (false, false) => Colour::Rgb,
     };
-    let animated = pictures.len() > 1;
     let header =
         Header { width, height, depth: 8, colour, interlaced: options.interlace && !animated };
     let mut out = SIGNATURE.to_vec();
@@ -144,6 +145,9 @@ fn compress(picture: View<'_>, header: Header, threads: Threads) -> Result<Vec<u
         let mut padded = Image::new(header.width, header.height)?;
         padded.view_mut().crop(Rect::whole(picture.width(), picture.height())).copy_from(picture);
         return compress(padded.view(), header, threads);
+    }
+    if picture.is_empty() {
+        return packed(&[]);
     }
     // The small passes share a piece, since each piece has its own Huffman tables.
     let mut pieces = vec![Vec::new()];
