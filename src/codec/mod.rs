@@ -4,7 +4,7 @@
 mod canvas;
 pub mod common;
 mod contract;
-mod deflate;
+pub mod deflate;
 mod error;
 pub mod exif;
 pub mod foreign;
