@@ -54,14 +54,14 @@ impl Raster {
         rows.saturating_sub(1) as u64 * self.stride as u64 + self.row_len as u64
     }
 
-    pub fn len(&self) -> u64 {
+    pub fn byte_len(&self) -> u64 {
         self.span(self.height)
     }
 
     /// Fails unless `source` could hold these rows, were each byte to expand to `ratio` bytes.
     pub fn check(&self, source: &Source<'_>, width: usize, ratio: u64) -> Result<()> {
         let present = source.len().saturating_sub(self.offset);
-        limits::check_plausible(width, self.height, self.len().div_ceil(ratio), present)
+        limits::check_plausible(width, self.height, self.byte_len().div_ceil(ratio), present)
     }
 
     /// The number in the file of the first stored of these rows of the picture.

@@ -8,7 +8,6 @@ use std::array::from_fn;
 
 use fearless_simd::{Level, dispatch};
 
-use super::Rows;
 use super::block::{Lengths, Match, Writer, distance_symbol, length_symbol};
 use crate::codec::Result;
 use crate::pixels::memory;
@@ -23,6 +22,14 @@ const LONG: usize = 64;
 /// The first block is short, as its prices are only guessed.
 const FIRST_BLOCK_LEN: usize = 1 << 13;
 const BLOCK_LEN: usize = 1 << 16;
+
+/// Filtered rows of pixels.
+#[derive(Default)]
+pub struct Rows {
+    pub bytes: Vec<u8>,
+    /// Where each row's first pixel is.
+    pub starts: Vec<usize>,
+}
 
 /// The cost in bits of each literal, length and distance symbol.
 struct Prices {

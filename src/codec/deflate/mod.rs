@@ -7,6 +7,7 @@ use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::{Deflate, DeflateFlush};
 
 use self::matches::Packer;
+pub use self::matches::Rows;
 use super::{Error, Result};
 use crate::pixels::memory;
 use crate::pixels::parallel::Threads;
@@ -15,14 +16,6 @@ use crate::pixels::parallel::Threads;
 pub const PIECE_LEN: usize = 1 << 18;
 
 const SMALL_PIECE_LEN: usize = 1 << 15;
-
-/// Filtered rows of pixels.
-#[derive(Default)]
-pub struct Rows {
-    pub bytes: Vec<u8>,
-    /// Where each row's first pixel is.
-    pub starts: Vec<usize>,
-}
 
 /// One zlib stream of `count` pieces, each of which `fill` appends to an empty buffer.
 ///

@@ -56,7 +56,7 @@ impl Picture for Cell {
         let count = |at: usize| text::number(header[at..at + 4].trim_ascii(), 10).unwrap_or(0);
         let (width, height) = sides(count(365), count(361))?;
         let records = Raster::new(HEADER_LEN as u64, PREFIX_LEN + 2 * height + CHECKSUM_LEN, width);
-        limits::check_plausible(width, height, records.len(), source.len() - records.offset)
+        limits::check_plausible(width, height, records.byte_len(), source.len() - records.offset)
             .map_err(|error| Error::new(error.kind, "Error reading elevation data.").verbatim())?;
         Ok(Self { width, height, records })
     }

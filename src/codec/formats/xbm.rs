@@ -134,7 +134,7 @@ impl Picture for Bitmap {
         let (width, height) = sides(header.width, header.height)?;
         let raster = Raster::new(0, width.div_ceil(8).next_multiple_of(header.item_len), height);
         // An item is at least a digit and a comma.
-        let needed = raster.len() / header.item_len as u64 * 2;
+        let needed = raster.byte_len() / header.item_len as u64 * 2;
         limits::check_plausible(width, height, needed, source.len())?;
         let layout = Layout::Indexed(1, palette([options.background, options.foreground]));
         Ok(Self { width, raster, layout })
@@ -148,7 +148,7 @@ impl Picture for Bitmap {
         let text = text::narrow(reading.source.all()?)?;
         let mut scanner = Scanner(&text);
         let item_len = Header::parse(&mut scanner).ok_or_else(damaged)?.item_len;
-        let mut bits = memory::zeroed::<u8>(self.raster.len() as usize)?;
+        let mut bits = memory::zeroed::<u8>(self.raster.byte_len() as usize)?;
         for item in bits.chunks_mut(item_len) {
             let value = next_item(&mut scanner)?.to_le_bytes();
             item.iter_mut().zip(value).for_each(|(to, byte)| *to = byte.reverse_bits());

@@ -1,6 +1,6 @@
 //! The subcommands that need no photo, and so no display.
 
-use super::Call;
+use super::arguments::Call;
 use crate::codec::options::ColourSpace;
 use crate::codec::{self, FORMATS, Info, ReadOptions, Timeline};
 use crate::handler::Settings;

@@ -1,7 +1,6 @@
 //! `ferrotype save`: one or more photos into one file.
 
-use super::Call;
-use super::arguments::refusal;
+use super::arguments::{Call, refusal};
 use crate::codec::{Format, limits};
 use crate::handler::provenance::Provenance;
 use crate::handler::writing::Writing;

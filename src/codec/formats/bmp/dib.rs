@@ -191,7 +191,11 @@ impl Dib {
                 self.raster
                     .read_with(reading, out, |row, to| from_linear(&row[left * 8..], &levels, to))
             }
-            Coding::Rle(palette) => rle::decode(self, palette, input, reading.part, out),
+            Coding::Rle(palette) => {
+                let Self { width, height, bits, .. } = *self;
+                let shape = rle::Shape { width, height, bits, bottom_up: self.raster.bottom_up };
+                rle::decode(shape, palette, input, reading.part, out)
+            }
             Coding::Huffman(layout) => {
                 let lines = Fax::new(input, self.width, Scheme::Group3, true)?;
                 let raster = self.raster.padded_to(1);

@@ -1,6 +1,6 @@
 //! Writes the same bytes as Img: uncompressed, with a palette where that is shorter.
 
-use super::{FILE_HEADER_LEN, METRES_PER_INCH, report, whole_dpi};
+use super::header::{FILE_HEADER_LEN, METRES_PER_INCH, report, whole_dpi};
 use crate::codec::common::colours::ColourNumbering;
 use crate::codec::common::write::{self, on_backdrop, swapped};
 use crate::codec::options::Resolution;

@@ -2,21 +2,20 @@
 
 mod dib;
 mod encode;
+mod header;
 mod profile;
 mod rle;
 
 pub(super) use dib::Dib;
 pub(super) use encode::{info_header, store_indices};
 
+use self::header::{FILE_HEADER_LEN, report, whole_dpi};
 use crate::codec::common::{Fields, Picture, Reading, reads_as};
 use crate::codec::{
     Codec, Encoded, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions,
 };
 use crate::pixels::colour::Profile;
 use crate::pixels::{View, ViewMut};
-
-const FILE_HEADER_LEN: usize = 14;
-const METRES_PER_INCH: f64 = 0.0254;
 
 pub struct Bmp;
 
@@ -48,16 +47,6 @@ fn locate(head: &[u8]) -> Option<(u64, Option<u64>)> {
         && matches!(fields.u16(14), 1 | 4 | 8 | 16 | 24 | 32)
         && fields.u32(16) <= 3;
     bare.then_some((0, None))
-}
-
-fn report(width: usize, height: usize, dpi: (f64, f64), bits: usize) -> Report {
-    Report::sized(width, height).dpi(Some(dpi)).field("Bits per pixel", bits)
-}
-
-fn whole_dpi((x, y): (u32, u32)) -> (f64, f64) {
-    let dpi =
-        |per_metre: u32| (f64::from(per_metre.cast_signed().max(0)) * METRES_PER_INCH).round();
-    (dpi(x), dpi(y))
 }
 
 struct Bitmap(Dib, Option<Profile>);

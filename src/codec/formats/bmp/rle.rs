@@ -1,6 +1,5 @@
 //! Run-length bitmaps of 4, 8 and 24 bits. Pixels that the data skips stay transparent.
 
-use super::Dib;
 use crate::codec::common::layout::packed_item;
 use crate::codec::common::{Input, Palette};
 use crate::codec::{Error, Result};
@@ -8,6 +7,15 @@ use crate::pixels::{Rect, Rgba, ViewMut};
 
 /// No command is longer: 255 literal pixels of 3 bytes, with their count and padding.
 const MAX_COMMAND: usize = 768;
+
+/// What the header says of the picture.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub width: usize,
+    pub height: usize,
+    pub bits: usize,
+    pub bottom_up: bool,
+}
 
 enum Step {
     /// Move right and to later rows.
@@ -17,29 +25,29 @@ enum Step {
 }
 
 pub fn decode(
-    dib: &Dib,
+    shape: Shape,
     palette: &Palette,
     input: Input<'_>,
     part: Rect,
     out: ViewMut<'_>,
 ) -> Result<()> {
-    match dib.bits {
-        4 => decode_bits::<4>(dib, palette, input, part, out),
-        8 => decode_bits::<8>(dib, palette, input, part, out),
-        _ => decode_bits::<24>(dib, palette, input, part, out),
+    match shape.bits {
+        4 => decode_bits::<4>(shape, palette, input, part, out),
+        8 => decode_bits::<8>(shape, palette, input, part, out),
+        _ => decode_bits::<24>(shape, palette, input, part, out),
     }
 }
 
 fn decode_bits<const BITS: usize>(
-    dib: &Dib,
+    shape: Shape,
     palette: &Palette,
     mut input: Input<'_>,
     part: Rect,
     mut out: ViewMut<'_>,
 ) -> Result<()> {
     let (mut x, mut stored_y) = (0, 0);
-    while stored_y < dib.height {
-        let y = if dib.raster.bottom_up { dib.height - 1 - stored_y } else { stored_y };
+    while stored_y < shape.height {
+        let y = if shape.bottom_up { shape.height - 1 - stored_y } else { stored_y };
         let wanted = y.checked_sub(part.y).filter(|&y| y < part.height);
         let mut pen = Pen { row: wanted.map(|y| out.row(y)).unwrap_or_default(), left: part.x, x };
         match pen.draw::<BITS>(&mut input, palette) {
@@ -49,7 +57,7 @@ fn decode_bits<const BITS: usize>(
             Ok(Step::NextRow) => (x, stored_y) = (0, stored_y + 1),
             Ok(Step::End) => break,
             // Only the closing command is missing.
-            Err(_) if stored_y + 1 == dib.height && pen.x >= dib.width => break,
+            Err(_) if stored_y + 1 == shape.height && pen.x >= shape.width => break,
             Err(error) => return Err(error),
         }
     }

@@ -1,19 +1,18 @@
 //! ZSoft Paintbrush.
 
+mod header;
 mod palette;
 mod rle;
 
+use self::header::{HEADER_LEN, Header};
 use crate::codec::common::layout::{from_planes, packed_item};
-use crate::codec::common::packets::Packets;
-use crate::codec::common::{Fields, Input, Layout, Palette, Picture, Raster, Reading};
+use crate::codec::common::{Fields, Layout, Palette, Picture, Reading};
 use crate::codec::common::{reads_as, sides, write};
 use crate::codec::options::{Compression, Resolution};
 use crate::codec::{
     Codec, Encoded, Error, Info, Metadata, ReadOptions, Report, Result, Source, WriteOptions,
 };
 use crate::pixels::{Rgba, View, ViewMut};
-
-const HEADER_LEN: usize = 128;
 
 /// Two bytes expand to at most 63.
 const RLE_RATIO: u64 = 32;
@@ -71,18 +70,6 @@ fn size(head: Fields<'_>) -> Result<(usize, usize)> {
     sides(side(4), side(6))
 }
 
-struct Header {
-    width: usize,
-    height: usize,
-    dpi: (u16, u16),
-    /// Of one sample in one plane.
-    bits: usize,
-    planes: usize,
-    /// The bytes of one plane of one row.
-    line_len: usize,
-    rle: bool,
-}
-
 impl Picture for Header {
     fn open(source: &Source<'_>, _: &ReadOptions) -> Result<Self> {
         source.require(0, HEADER_LEN as u64)?;
@@ -122,18 +109,6 @@ impl Picture for Header {
 }
 
 impl Header {
-    fn is_indexed(&self) -> bool {
-        self.bits * self.planes <= 8
-    }
-
-    fn raster(&self) -> Raster {
-        Raster::new(HEADER_LEN as u64, self.planes * self.line_len, self.height)
-    }
-
-    fn packets<'a>(&self, source: &'a Source<'a>) -> Packets<'a, rle::Runs> {
-        Packets::new(Input::new(source, HEADER_LEN as u64), rle::Runs)
-    }
-
     fn rows(
         &self,
         reading: Reading<'_>,

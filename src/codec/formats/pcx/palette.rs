@@ -1,6 +1,6 @@
 //! The several places where a PCX file may keep its colours.
 
-use super::Header;
+use super::header::Header;
 use crate::codec::common::layout::{BLACK, WHITE, grey_ramp, palette};
 use crate::codec::common::{Palette, Unpack};
 use crate::codec::{Result, Source};
@@ -32,12 +32,12 @@ fn from_triples(bytes: &[u8]) -> Box<Palette> {
 fn trailer(header: &Header, source: &Source<'_>) -> Result<Option<Box<Palette>>> {
     let raster = header.raster();
     let is_marked = |at: u64| source.array(at) == Ok([MARK]);
-    let earliest = raster.offset + if header.rle { 0 } else { raster.len() };
+    let earliest = raster.offset + if header.rle { 0 } else { raster.byte_len() };
     let at = match source.len().checked_sub(TRAILER_LEN) {
         Some(at) if at >= earliest && is_marked(at) => at,
         _ if header.rle => {
             let mut packets = header.packets(source);
-            packets.skip(raster.len())?;
+            packets.skip(raster.byte_len())?;
             packets.position()
         }
         _ => earliest,

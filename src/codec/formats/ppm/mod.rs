@@ -82,7 +82,7 @@ impl Picture for Netpbm {
         let raster = &mut samples.raster;
         raster.bottom_up = options.bottom_up;
         // One byte of white space ends the header, but a Windows program may have written two.
-        if header.ends_in_crlf && source.len() == raster.offset + raster.len() + 1 {
+        if header.ends_in_crlf && source.len() == raster.offset + raster.byte_len() + 1 {
             raster.offset += 1;
         }
         let shortfall = if header.is_plain() { 2 } else { SHORTFALL };

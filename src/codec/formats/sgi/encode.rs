@@ -1,6 +1,6 @@
 //! Writes 8-bit RGB or RGBA.
 
-use super::{HEADER_LEN, report};
+use super::header::{HEADER_LEN, report};
 use crate::codec::common::layout::vectorised;
 use crate::codec::common::packets::{Stretch, stretches};
 use crate::codec::common::write;

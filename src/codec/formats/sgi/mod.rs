@@ -1,7 +1,9 @@
 //! Silicon Graphics images: one plane after another, each bottom up.
 
 mod encode;
+mod header;
 
+use self::header::{HEADER_LEN, report};
 use crate::codec::common::layout::from_planes;
 use crate::codec::common::packets::{copy_roughly, fill_roughly};
 use crate::codec::common::raster::for_bands;
@@ -13,8 +15,6 @@ use crate::codec::{
 };
 use crate::pixels::mapping::Bounds;
 use crate::pixels::{View, ViewMut};
-
-const HEADER_LEN: usize = 512;
 
 /// A packet holds at most 127 samples, and may be copied with some to spare.
 const SLACK: usize = 128;
@@ -34,13 +34,6 @@ impl Codec for Sgi {
     fn encode(&self, picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
         encode::encode(picture, options)
     }
-}
-
-fn report(width: usize, height: usize, channels: usize, sample_len: usize, rle: bool) -> Report {
-    Report::sized(width, height)
-        .field("Number of channels", channels)
-        .field("Bytes per pixel", sample_len)
-        .field("Compression", if rle { "rle" } else { "None" })
 }
 
 struct Planes {
@@ -175,7 +168,7 @@ impl Planes {
     /// Where an uncompressed plane lies.
     fn plane(&self, channel: usize) -> Raster {
         let first = Raster::new(HEADER_LEN as u64, self.width * self.sample_len, self.height);
-        Raster { offset: first.offset + channel as u64 * first.len(), ..first }.bottom_up(true)
+        Raster { offset: first.offset + channel as u64 * first.byte_len(), ..first }.bottom_up(true)
     }
 
     /// The offset and length of a compressed row, counting through all the planes.

@@ -1,6 +1,6 @@
 //! Writes true colour, top down.
 
-use super::{Header, RLE, TOP_DOWN, TRUE_COLOUR};
+use super::header::{Header, RLE, TOP_DOWN, TRUE_COLOUR};
 use crate::codec::common::packets::{Stretch, stretches};
 use crate::codec::common::write::{self, swapped};
 use crate::codec::options::Compression;

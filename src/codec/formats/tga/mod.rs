@@ -1,7 +1,9 @@
 //! Truevision TGA.
 
 mod encode;
+mod header;
 
+use self::header::{GREY, HEADER_LEN, Header, MAPPED, RIGHT_TO_LEFT, RLE, TOP_DOWN};
 use crate::codec::common::layout::{BLACK, palette};
 use crate::codec::common::packets::{Code, Packets, Window, copy_roughly};
 use crate::codec::common::{Fields, Input, Layout, Picture, Raster, Reading, reads_as};
@@ -9,18 +11,6 @@ use crate::codec::{
     Codec, Encoded, Error, Info, ReadOptions, Report, Result, Source, WriteOptions,
 };
 use crate::pixels::{Rgba, View, ViewMut, rows};
-
-const HEADER_LEN: usize = 18;
-
-// Kinds of image, to which `RLE` may be added.
-const MAPPED: u8 = 1;
-const TRUE_COLOUR: u8 = 2;
-const GREY: u8 = 3;
-const RLE: u8 = 8;
-
-// Bits of the descriptor.
-const RIGHT_TO_LEFT: u8 = 0x10;
-const TOP_DOWN: u8 = 0x20;
 
 /// A packet of one pixel and one more byte expands to at most 128 pixels.
 const RLE_RATIO: u64 = 128;
@@ -36,47 +26,6 @@ impl Codec for Tga {
 
     fn encode(&self, picture: View<'_>, options: &WriteOptions) -> Result<Encoded> {
         encode::encode(picture, options)
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Header {
-    kind: u8,
-    width: usize,
-    height: usize,
-    bits: usize,
-    descriptor: u8,
-}
-
-impl Header {
-    /// There is no signature, so every field must make sense. No text passes, for want of a zero.
-    fn parse(head: &[u8]) -> Option<Self> {
-        let fields = Fields::little(head.get(..HEADER_LEN)?);
-        let (kind, bits) = (fields.u8(2), fields.u8(16));
-        let has_map = match (fields.u8(1), fields.u8(7)) {
-            (0, _) => false,
-            (1, 15 | 16 | 24 | 32) => true,
-            (1, 0) if fields.u16(5) == 0 => false,
-            _ => return None,
-        };
-        let sound = match kind & !RLE {
-            MAPPED => has_map && matches!(bits, 8 | 16),
-            TRUE_COLOUR => matches!(bits, 15 | 16 | 24 | 32),
-            GREY => matches!(bits, 1 | 8 | 16) && (bits, kind) != (1, GREY | RLE),
-            _ => false,
-        };
-        let (width, height) = (usize::from(fields.u16(12)), usize::from(fields.u16(14)));
-        let header = Self { kind, width, height, bits: bits.into(), descriptor: fields.u8(17) };
-        (sound && width > 0 && height > 0).then_some(header)
-    }
-
-    fn report(&self) -> Report {
-        let choose = |bit: u8, set, clear| if self.descriptor & bit != 0 { set } else { clear };
-        Report::sized(self.width, self.height)
-            .field("Number of channels", self.bits.div_ceil(8))
-            .field("Compression", if self.kind & RLE != 0 { "rle" } else { "none" })
-            .field("Vertical encoding", choose(TOP_DOWN, "TopBottom", "BottomTop"))
-            .field("Horizontal encoding", choose(RIGHT_TO_LEFT, "RightLeft", "LeftRight"))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Writes XPM 3, laid out as Img does.
 
-use super::Values;
+use super::values::Values;
 use crate::codec::common::colours::ColourNumbering;
 use crate::codec::common::{text, write};
 use crate::codec::{Encoded, Result, WriteOptions};

@@ -3,11 +3,13 @@
 mod colour;
 mod encode;
 mod strings;
+mod values;
 
 use std::collections::BTreeSet;
 
 use colour::Colour;
 use strings::Strings;
+use values::Values;
 
 use crate::codec::common::colours::{self, QuickMap};
 use crate::codec::common::layout::BLACK;
@@ -54,16 +56,6 @@ impl Codec for Xpm {
     }
 }
 
-/// The numbers in the first string.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Values {
-    width: usize,
-    height: usize,
-    colours: usize,
-    /// The characters that stand for one pixel.
-    code_len: usize,
-}
-
 impl Values {
     fn parse(text: &[u8]) -> Result<(Self, Strings<'_>)> {
         let mut strings =
@@ -87,13 +79,6 @@ impl Values {
         let (code, rest) = (strings.next()?.split_at_checked(self.code_len))
             .ok_or_else(|| Error::corrupt("a colour's definition is too short"))?;
         Ok((code, Colour::parse(rest)))
-    }
-
-    fn report(&self) -> Report {
-        Report::default()
-            .text(format_args!("Width and Height: {}x{}", self.width, self.height))
-            .text(format_args!("Number of colors: {}", self.colours))
-            .text(format_args!("Byte size:        {}", self.code_len))
     }
 }
 
