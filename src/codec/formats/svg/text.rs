@@ -57,7 +57,10 @@ pub fn sniff(start: &[u8]) -> Option<bool> {
         rest = rest.split_once('<')?.1;
         match rest.strip_prefix("!--") {
             Some(comment) => rest = comment.split_once("-->")?.1,
-            None if rest.starts_with("!DOCTYPE svg") => return Some(true),
+            // Its entities may hold tags of their own, so the root is only looked for, as in Tk.
+            None if rest.starts_with("!DOCTYPE svg") => {
+                return (rest.contains("<svg") || rest.contains(":svg ")).then_some(true);
+            }
             None if rest.starts_with(['?', '!']) => {}
             None => break,
         }
