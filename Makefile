@@ -83,7 +83,9 @@ setup-test:
 test: test-rust test-tcl test-python
 
 test-rust: setup-test package
-	cargo test --release --locked
+	cargo test --release --locked --test '*'
+	@# The unit tests compile the whole library again, which takes a quarter as long unoptimised.
+	cargo test --release --locked --lib --config profile.release.package.ferrotype.opt-level=0
 
 test-tcl: setup-test package
 	tests/run 8 $(SUITES)

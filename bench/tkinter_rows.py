@@ -26,6 +26,7 @@ WAYS = [
     ("`paste` of a Pillow image", "pillow", "ours"),
     ("`paste` of an RGB array", "rgb", "ours"),
     ("`paste` of a BGR array", "bgr", "ours"),
+    ("Redrawing the label with no new frame", "same", "ours"),
 ]
 
 
@@ -54,12 +55,17 @@ def frame_time(kind: str, whose: str) -> float:
     if whose != "bare":
         ferrotype.install(root)
     photo: Any = (ferrotype if whose == "ours" else ImageTk).PhotoImage("RGB", (1920, 1080))
-    tkinter.Label(root, image=photo, borderwidth=0).pack()
+    label = tkinter.Label(root, image=photo, borderwidth=0)
+    label.pack()
     options = {"layout": kind} if kind == "bgr" else {}
+    photo.paste(frames[0], **options)
 
     def show() -> None:
         frames.append(frames.pop(0))
-        photo.paste(frames[0], **options)
+        if kind == "same":
+            label.event_generate("<Expose>")
+        else:
+            photo.paste(frames[0], **options)
         redraw(root)
 
     return statistics.median(times(show, 70)[10:])

@@ -34,11 +34,11 @@ def root_of(widget: tkinter.Misc | None) -> tkinter.Misc:
 
 def on_own_thread(tk: Tcl) -> bool:
     """Whether this thread made the interpreter. Unlike `call`, `eval` refuses any other at once."""
+    # On Tcl 9, Python 3.13 lets any thread in. Tk's image types are known only to its own.
     try:
-        tk.eval("")
+        return bool(tk.eval('apply {{} {expr {[catch {image types} all] || $all ne ""}}}') == "1")
     except RuntimeError:
         return False
-    return True
 
 
 def require(tk: Tcl, package: str = "ferrotype") -> None:

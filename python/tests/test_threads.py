@@ -1,5 +1,7 @@
 """Tcl aborts the process if an interpreter is freed by another thread than made it."""
 
+import tkinter
+
 import pytest
 
 POOL = """
@@ -56,6 +58,21 @@ def test_an_error_of_a_scratch_interpreter_does_not_keep_it(program):
     assert program(script) == "2"
 
 
+def test_another_thread_leaves_the_roots_interpreter_alone(program):
+    script = """
+    import threading, tkinter, ferrotype
+    root = tkinter.Tk()
+    thread = threading.Thread(target=lambda: print(ferrotype.info(data=b"P1 3 1 0 0 0")["width"]))
+    thread.start()
+    thread.join()
+    print(root.tk.eval("package provide ferrotype"))
+    """
+    assert program(script) == "3"
+
+
+@pytest.mark.skipif(
+    tkinter.TclVersion >= 9, reason="there, no thread can make tkinter's own images"
+)
 def test_the_first_image_may_be_made_and_dropped_by_another_thread(program):
     script = """
     import gc, threading, tkinter, ferrotype
