@@ -10,6 +10,7 @@ use super::{Settings, ask_tk, destination, errors, metadata};
 use crate::codec::Metadata;
 use crate::host::format::{Call, Handler, Input, Outgoing, Pairs, Target};
 use crate::host::{Channel, Interp, Obj, Result, is_tcl9};
+use crate::pixels::Rect;
 
 /// How Tk's errors begin when no format has claimed the data, and it is no list of colours either.
 const NOBODY_CLAIMED: [&str; 5] = [
@@ -96,6 +97,8 @@ impl<const WHEN_NAMED: bool> Handler for Bridge<WHEN_NAMED> {
         // Tk 8.6 has no metadata of its own.
         let wants_metadata = !is_tcl9() && Settings::of(interp).extras.get();
         let watch = wants_metadata.then(|| photo.watch(|| ())).transpose()?;
+        // Tk has applied `-shrink` in silence, and all the pixels may lie past `-width`.
+        photo.announce(Rect::default());
         let pairs = loading.put(photo, Place { part, x, y, resize: false })?;
         let photo = || watch.as_ref()?.photo(interp).filter(|_| !pairs.is_empty());
         if photo().is_some_and(|photo| input.is_source_of(interp, photo.command()))

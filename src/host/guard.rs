@@ -1,29 +1,12 @@
-//! The ways in from C. Every callback goes through one, so that no panic crosses back.
+//! The ways in from C for callbacks that have a result. A panic in one becomes a Tcl error.
 
 use std::ffi::c_int;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic;
 use std::sync::Once;
 
 use super::sys::tcl::{Tcl_NewStringObj, Tcl_SetObjResult};
 use super::sys::{self, sized, types};
-use super::{Error, Interp, Obj, Result};
-
-/// Runs `body`, turning a panic into an error.
-pub fn catch_panic<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
-    panic::catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("unknown cause");
-        Err(Error::new(
-            format_args!("internal error in Ferrotype: {text}"),
-            &["FERROTYPE", "PANIC"],
-        ))
-    })
-}
-
-/// For callbacks that have nobody to report to.
-pub(super) fn quietly(body: impl FnOnce()) {
-    let _ = panic::catch_unwind(AssertUnwindSafe(body));
-}
+use super::{Interp, Obj, Result, catch_panic};
 
 /// For callbacks that leave a result in the interpreter and return a status.
 ///

@@ -6,6 +6,7 @@ mod error;
 mod guard;
 mod loan;
 mod pages;
+mod panics;
 pub mod screen;
 pub mod sys;
 mod tcl;
@@ -16,8 +17,9 @@ mod windows;
 mod x11;
 
 pub use error::{Error, Result};
-pub use guard::{catch_panic, entry_point};
+pub use guard::entry_point;
 pub use loan::with_loan;
+pub use panics::catch_panic;
 pub use sys::is_tcl9;
 pub use tcl::channel::{Channel, OwnedChannel, native_path};
 pub use tcl::command::{Command, lookup, matching_name, wrong_args};

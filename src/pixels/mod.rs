@@ -23,4 +23,7 @@ pub mod zoom;
 pub use image::Image;
 pub use memory::OutOfMemory;
 pub use turn::Orientation;
-pub use view::{Rect, Rgba, View, ViewMut};
+pub use view::{Rect, View, ViewMut};
+
+/// Red, green, blue and straight (not premultiplied) alpha.
+pub type Rgba = [u8; 4];

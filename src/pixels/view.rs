@@ -2,10 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Image, OutOfMemory, memory};
-
-/// Red, green, blue and straight (not premultiplied) alpha.
-pub type Rgba = [u8; 4];
+use super::{OutOfMemory, Rgba, memory};
 
 /// A rectangle of pixels, measured from the top left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -226,8 +223,9 @@ impl<'a> ViewMut<'a> {
         if let Some(pixels) = self.packed() {
             return draw(pixels);
         }
-        let mut copy = Image::new(self.width, self.height)?;
-        draw(copy.pixels_mut()).inspect(|_| self.copy_from(copy.view()))
+        let (width, height) = (self.width, self.height);
+        let mut copy = memory::zeroed(width * height)?;
+        draw(&mut copy).inspect(|_| self.copy_from(View::new(&copy, width, height, width)))
     }
 
     /// Panics unless the sizes are equal.

@@ -3,7 +3,8 @@
 use std::ffi::{CStr, c_int};
 use std::rc::{Rc, Weak};
 
-use crate::host::guard::{answer, quietly};
+use crate::host::guard::answer;
+use crate::host::panics::quietly;
 use crate::host::sys::tcl::*;
 use crate::host::sys::types::{self, CommandProc, Data};
 use crate::host::{Error, Interp, Obj, Result, is_tcl9, text};

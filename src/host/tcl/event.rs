@@ -9,7 +9,7 @@ use std::rc::{Rc, Weak};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::host::guard::quietly;
+use crate::host::panics::quietly;
 use crate::host::sys::sized;
 use crate::host::sys::tcl::*;
 use crate::host::sys::types::{self, Data};

@@ -7,7 +7,7 @@ use std::ptr::{self, NonNull};
 use std::rc::Rc;
 use std::sync::LazyLock;
 
-use crate::host::guard::quietly;
+use crate::host::panics::quietly;
 use crate::host::sys::tcl::*;
 use crate::host::sys::types::{self, Data};
 use crate::host::{Error, Obj, Result, text};

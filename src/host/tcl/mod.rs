@@ -2,6 +2,7 @@
 
 pub mod channel;
 pub mod command;
+mod convert;
 pub mod event;
 pub mod interp;
 pub mod obj;

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use crate::host::guard::quietly;
+use crate::host::panics::quietly;
 use crate::host::sys::tk::{Tk_FreeImage, Tk_GetImage};
 use crate::host::sys::types::{Data, Token};
 use crate::host::{Result, Tk, text};

@@ -8,7 +8,8 @@ use std::ffi::{CStr, c_char, c_int};
 use std::ptr;
 use std::rc::{Rc, Weak};
 
-use crate::host::guard::{answer, quietly};
+use crate::host::guard::answer;
+use crate::host::panics::quietly;
 use crate::host::sys::tk::*;
 use crate::host::sys::types::{self, Data, ImageCreateProc, Token};
 use crate::host::{Command, Error, Interp, Obj, Photo, Result, Tk, is_tcl9, text};

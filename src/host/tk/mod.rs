@@ -5,6 +5,7 @@ pub(super) mod changes;
 pub mod format;
 pub mod image_type;
 pub(super) mod insides;
+mod lookup;
 pub(super) mod options;
 pub(super) mod paint;
 pub(super) mod photo;
@@ -21,10 +22,8 @@ use std::ptr;
 use crate::host::sys::tcl::Tcl_PkgPresentEx;
 use crate::host::sys::tk::{self as stubs, *};
 use crate::host::sys::types;
-use crate::host::{Error, Interp, Obj, Photo, Result, text};
+use crate::host::{Error, Interp, Obj, Result, text};
 use crate::pixels::Rgba;
-
-const SAMPLE: &str = "::ferrotype sample";
 
 /// Proof that Tk is loaded in an interpreter.
 #[derive(Clone, Copy)]
@@ -97,50 +96,8 @@ impl<'a> Tk<'a> {
         self.window(path).is_ok_and(|window| window.id != 0)
     }
 
-    /// The photo of this name. The handle must not be used after a script has run.
-    pub fn photo(interp: &'a Interp, name: &str) -> Result<Photo<'a>> {
-        let missing = || {
-            Error::new(
-                format_args!("can't use \"{name}\": not a photo image"),
-                &["TK", "LOOKUP", "PHOTO", name],
-            )
-        };
-        let tk = Self::find(interp)?.ok_or_else(missing)?;
-        tk.main_window()?;
-        tk.probe();
-        tk.find_photo(name).ok_or_else(missing)
-    }
-
-    /// The same with no error, for a caller that knows the application to be alive.
-    pub fn find_photo(self, name: &str) -> Option<Photo<'a>> {
-        let name = text::to_c(name);
-        // SAFETY: Tk returns null or a live photo.
-        unsafe { Photo::from_raw(self, Tk_FindPhoto(self.interp.raw(), name.as_ptr())) }
-    }
-
     pub fn image_names(self) -> Result<Vec<Obj>> {
         self.interp.call(&["image", "names"])?.to_list(self.interp)
-    }
-
-    /// Tk's record of the photo type in this thread, which it shows only by way of a photo.
-    fn photo_type_record(self) -> Result<*mut types::ImageType> {
-        self.with_sample_photo(|_, record| record)
-    }
-
-    /// Lends a new photo, and the record of its type.
-    fn with_sample_photo<T>(
-        self,
-        look: impl FnOnce(Photo<'a>, *mut types::ImageType) -> T,
-    ) -> Result<T> {
-        self.interp.call(&["image", "create", "photo", SAMPLE])?;
-        let mut record = ptr::null();
-        // SAFETY: Tk stores null or a pointer to its own record.
-        unsafe {
-            Tk_GetImageModelData(self.interp.raw(), text::to_c(SAMPLE).as_ptr(), &mut record)
-        };
-        let found = self.find_photo(SAMPLE).map(|photo| look(photo, record.cast_mut()));
-        self.interp.call(&["image", "delete", SAMPLE])?;
-        found.ok_or_else(|| Error::new("the photo type is not Tk's", &["FERROTYPE", "TK"]))
     }
 
     /// The colour that Tk knows by this name.

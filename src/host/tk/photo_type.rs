@@ -11,7 +11,8 @@ use std::rc::Rc;
 
 use super::insides::{Insides, PROVIDED, System, provided};
 use super::scratch;
-use crate::host::guard::{answer, quietly};
+use crate::host::guard::answer;
+use crate::host::panics::quietly;
 use crate::host::screen::Target;
 use crate::host::sys::tk::*;
 use crate::host::sys::types::{self, Data, ImageCreateProc, PhotoHead, Token};

@@ -3,7 +3,8 @@
 use std::ffi::CStr;
 
 use super::insides::{INSIDES, Insides, Model, PhotoCommand, System};
-use super::{SAMPLE, region};
+use super::lookup::SAMPLE;
+use super::region;
 use crate::host::sys::tcl::Tcl_GetCommandInfo;
 use crate::host::sys::tk::{INTERNAL_SLOTS, INTERNAL_TABLE, TkPhotoGetValidRegion};
 use crate::host::sys::types::{self, COLOR_IMAGE, COMPLEX_ALPHA, CommandInfo, Region, RegionBox};

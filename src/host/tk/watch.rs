@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_int};
 use std::ptr;
 use std::rc::Rc;
 
-use crate::host::guard::quietly;
+use crate::host::panics::quietly;
 use crate::host::sys::tcl::*;
 use crate::host::sys::tk::Tk_NameOfImage;
 use crate::host::sys::types::{self, Data};
