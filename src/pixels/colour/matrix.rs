@@ -134,12 +134,21 @@ impl Shaper {
         };
         // Six look-ups and two additions a pixel beat any vector code, which has to gather.
         let ([reds, greens, blues], encoder) = (&**shares, self.encoder);
-        for [r, g, b, _] in row {
-            let sum = reds[usize::from(*r)]
-                .wrapping_add(greens[usize::from(*g)])
-                .wrapping_add(blues[usize::from(*b)]);
+        let sum = |[r, g, b, _]: Rgba| {
+            reds[usize::from(r)]
+                .wrapping_add(greens[usize::from(g)])
+                .wrapping_add(blues[usize::from(b)])
+        };
+        let store = |[r, g, b, _]: &mut Rgba, sum: u64| {
             let level = |field| encoder.entry((sum >> (field * FIELD_BITS + SPARE_BITS)) as u16);
             [*r, *g, *b] = [level(0), level(1), level(2)];
+        };
+        // Reading several pixels before storing any lets their look-ups overlap.
+        let (groups, rest) = row.as_chunks_mut::<4>();
+        for group in groups {
+            let sums = group.map(sum);
+            group.iter_mut().zip(sums).for_each(|(pixel, sum)| store(pixel, sum));
         }
+        rest.iter_mut().for_each(|pixel| store(pixel, sum(*pixel)));
     }
 }
