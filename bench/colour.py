@@ -95,7 +95,9 @@ def webp_row(root: tkinter.Tk, name: str, picture: Image.Image) -> None:
     theirs = [by_libwebp(picture, quality) for quality in (98, 95, 90, 83, 75, 60, 45, 30, 15, 5)]
     losses, sizes = [loss(picture, one) for one in theirs], numpy.log([len(one) for one in theirs])
     files = [ours(quality) for quality in (40, 75, 90)]
-    ratios = [len(one) / numpy.exp(numpy.interp(loss(picture, one), losses, sizes)) for one in files]
+    ratios = [
+        len(one) / numpy.exp(numpy.interp(loss(picture, one), losses, sizes)) for one in files
+    ]
     own, other = best_times([lambda: ours(75), lambda: by_libwebp(picture, 75)], 5)
     cells = [name, *(f"{ratio:.2f}" for ratio in ratios), f"{len(files[1])} / {len(theirs[4])}"]
     print("|", " | ".join(cells), f"| {own:.0f} / {other:.0f} |", flush=True)
