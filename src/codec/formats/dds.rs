@@ -90,8 +90,9 @@ fn plain_layout(head: &[u8]) -> Option<(Layout, u64)> {
         () if has(RGB) => [red, green, blue, alpha],
         _ => return None,
     };
-    // Deep samples go to the crate, so that they can be stretched.
-    if masks.iter().any(|mask| mask.count_ones() > 8) {
+    // Samples of 16 bits go to the crate, so that they can be stretched. Of the layouts with 10,
+    // it knows only one, and swaps its red and blue.
+    if masks.iter().any(|mask| mask.count_ones() > 10) {
         return None;
     }
     match bits {

@@ -23,14 +23,16 @@ const MOST_DASHES: u64 = 1 << 19;
 /// What the renderer may allocate for each pixel of an embedded picture.
 const IMAGE_BYTES: u64 = 16;
 
-struct Walk {
+pub struct Walk {
+    /// Whether a shading or a pattern was met.
+    pub may_shade: bool,
     max_pixels: u64,
     /// The operations of each form, with those of the forms that it uses. `None` while counting.
     forms: HashMap<ObjectIdentifier, Option<u64>>,
 }
 
-pub fn check(page: &Page<'_>, max_pixels: u64) -> Result<()> {
-    let mut walk = Walk { max_pixels, forms: HashMap::new() };
+pub fn check(page: &Page<'_>, max_pixels: u64) -> Result<Walk> {
+    let mut walk = Walk { may_shade: false, max_pixels, forms: HashMap::new() };
     let contents = page.raw().get::<Array<'_>>("Contents").unwrap_or_default();
     let mut streams = contents.iter::<Stream<'_>>().chain(page.raw().get("Contents"));
     streams.try_for_each(|stream| check_unpacking(&stream))?;
@@ -44,7 +46,7 @@ pub fn check(page: &Page<'_>, max_pixels: u64) -> Result<()> {
             walk.stream(&look, &named, Dashes::default(), 0)?;
         }
     }
-    Ok(())
+    Ok(walk)
 }
 
 /// One filter can multiply a stream's length by about a thousand, and a chain of them by that again.
@@ -74,6 +76,12 @@ impl Walk {
         let [objects, patterns, states] = named;
         let mut total = 0;
         while let Some(operation) = operations.next() {
+            self.may_shade |= match &operation {
+                TypedInstruction::Shading(_) => true,
+                TypedInstruction::NonStrokeColorNamed(colour) => colour.1.is_some(),
+                TypedInstruction::StrokeColorNamed(colour) => colour.1.is_some(),
+                _ => false,
+            };
             let drawn = dashes.follow(&operation);
             if drawn > MOST_DASHES {
                 return Err(Error::limit(format_args!(

@@ -2,6 +2,7 @@
 
 mod cost;
 mod dashes;
+mod meshes;
 
 use std::sync::Arc;
 
@@ -137,13 +138,15 @@ impl Document {
         max_pixels: u64,
     ) -> Result<Image> {
         let page = &self.pdf.pages()[index];
-        cost::check(page, max_pixels)?;
         let (width, height) = page.render_dimensions();
         let stretch = Affine::scale_non_uniform(
             size.0 as f64 / f64::from(width),
             size.1 as f64 / f64::from(height),
         );
         let transform = stretch * page.initial_transform(true).to_kurbo();
+        if cost::check(page, max_pixels)?.may_shade {
+            meshes::check(page, transform, size)?;
+        }
         let (cache, interpreter, settings) =
             (RenderCache::new(), InterpreterSettings::default(), RenderSettings::default());
         let mut image = Image::new(part.width, part.height)?;
