@@ -51,7 +51,7 @@ fn facts<Size>(version9: bool) -> Vec<(String, usize)> {
     facts.extend(fields!("Tcl_Obj", ObjHead<Size>: "refCount" ref_count, "bytes" bytes, "length" length, "typePtr" kind));
     facts.extend(fields!("Tcl_Event", Event: "proc" run, "nextPtr" next));
     facts.extend(fields!("Tk_FakeWin", Window: "display" display, "screenNum" screen, "visual" visual, "depth" depth, "window" id, "atts.colormap" colour_map));
-    facts.extend(fields!("Visual", Visual: "class" class));
+    facts.extend(fields!("Visual", Visual: "class" class, "red_mask" masks));
     facts.extend(fields!("XRectangle", Rectangle: "x" x, "y" y, "width" width, "height" height));
     facts.extend(fields!("XShmSegmentInfo", x11::SegmentInfo: "shmid" system_id, "shmaddr" address, "readOnly" read_only));
     facts.extend(fields!("PhotoModel", PhotoModel8: "palette" palette, "gamma" gamma));

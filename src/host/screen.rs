@@ -74,6 +74,12 @@ impl<'a> Target<'a> {
     pub fn size(&self) -> Option<(usize, usize)> {
         self.native.as_ref()?.size()
     }
+
+    /// Draws rows of a plain photo from the top with no tile, as far as that can be done, and
+    /// returns how many. `area` lies within the drawable.
+    pub fn put_opaque(&self, pixels: View<'_>, area: Rect) -> usize {
+        self.native.as_ref().map_or(0, |surface| surface.put_opaque(pixels, area))
+    }
 }
 
 /// A piece of a picture, in the form in which the window system draws it.

@@ -46,6 +46,8 @@ struct Tiles {
     made_for: Option<((usize, usize), Appearance)>,
     /// A change that has not yet been passed on to each tile.
     stale: Rect,
+    /// Whether the photo has been drawn since all its pixels were last replaced.
+    has_been_drawn: bool,
 }
 
 /// The tiles of one photo.
@@ -117,6 +119,7 @@ impl Drawing {
             drop(tiles);
             return self.forget();
         }
+        tiles.has_been_drawn &= (area.width, area.height) != size;
         // Neighbouring changes, such as a plot's pixels, are gathered. Others would grow into one
         // that covers much that is sound.
         let joined = tiles.stale.join(area);
@@ -150,7 +153,7 @@ impl Drawing {
             .unwrap_or((LARGEST_DRAWABLE, LARGEST_DRAWABLE));
         let reach = |start: i64, len: usize| (start + len as i64).max(0) as usize;
         let beyond = Rect { x: reach(left, 0), y: reach(top, 0), width: size.0, height: size.1 };
-        let seen = part
+        let mut seen = part
             .clipped(size.0, size.1)
             .meet(beyond.clipped(reach(left, width), reach(top, height)));
         if seen.is_empty() {
@@ -158,15 +161,26 @@ impl Drawing {
         }
 
         let look = target.look(appearance);
+        let place = |part: Rect| ((part.x as i64 - left) as usize, (part.y as i64 - top) as usize);
+        // A video's frame is drawn only once, so a tile would be one more copy for nothing.
+        let is_new = !std::mem::replace(&mut self.0.borrow_mut().has_been_drawn, true);
+        if is_new && is_large && !look.is_drawn_by_tk() {
+            let (x, y) = place(seen);
+            let rows = target.put_opaque(photo.pixels().crop(seen), Rect { x, y, ..seen });
+            if rows == seen.height {
+                return;
+            }
+            seen = Rect { y: seen.y + rows, height: seen.height - rows, ..seen };
+        }
         let side = if look.is_drawn_by_tk() { SIDE_FOR_TK } else { SIDE };
         let starts = |start: usize, len: usize| (start / side * side..start + len).step_by(side);
         for y in starts(seen.y, seen.height) {
             for x in starts(seen.x, seen.width) {
                 let area = Rect { x, y, width: side, height: side }.clipped(size.0, size.1);
                 let shown = area.meet(seen);
-                let at = ((shown.x as i64 - left) as i32, (shown.y as i64 - top) as i32);
+                let (x, y) = place(shown);
                 self.with_tile(photo, target, (look, area), |tile| {
-                    tile.draw(target, within(shown, area), at)
+                    tile.draw(target, within(shown, area), (x as i32, y as i32))
                 });
             }
         }

@@ -78,6 +78,16 @@ step configured {holes configure -file holes.png; opaque configure -file opaque.
 step gamma {opaque configure -gamma 2.2}
 step palette {opaque configure -gamma 1 -palette 4/4/4}
 step plain {opaque configure -palette {}}
+# New pixels that are opaque from the top take a shorter way, in a widget that asks for them all.
+step video {
+    image create photo still -file large.png
+    image create photo movie -file large.png
+    movie copy still -from 0 0 700 200 -to 0 200 700 330
+    place [label .frame -image movie -background orange] -x 7 -y 9 -width 700 -height 600
+}
+step frame {movie copy still -from 3 0 700 199 -to 0 0 700 600}
+step kept {.frame configure -background blue; place .frame -x -30}
+destroy .frame
 step deleted {image delete soft}
 step again {image create photo soft -file holes.png; image create photo large -file large.png}
 step renamed {rename holes other; other put green -to 0 0 25 25}

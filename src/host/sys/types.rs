@@ -124,6 +124,8 @@ pub struct Visual {
     pub extension: Token,
     pub id: usize,
     pub class: c_int,
+    /// Red, green and blue.
+    pub masks: [std::ffi::c_ulong; 3],
 }
 
 #[repr(C)]

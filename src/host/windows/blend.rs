@@ -49,6 +49,11 @@ impl Surface {
             .then_some((bounds.right.max(0) as usize, bounds.bottom.max(0) as usize))
     }
 
+    /// None are put: a tile is in our own memory here, so there is no copy to save.
+    pub fn put_opaque(&self, _: View<'_>, _: Rect) -> usize {
+        0
+    }
+
     pub fn new_tile(&self, pixels: View<'_>) -> Option<Tile> {
         let (whole, mut bits) = (Rect::whole(pixels.width(), pixels.height()), ptr::null_mut());
         // SAFETY: on success GDI stores the address of the pixels that the header describes.

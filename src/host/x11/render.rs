@@ -57,6 +57,8 @@ pub struct Surface {
     screen: i32,
     drawable: Id,
     picture: Id,
+    /// Whether its pixels are those of a tile, less the alpha.
+    is_like_tiles: bool,
 }
 
 impl Surface {
@@ -80,7 +82,9 @@ impl Surface {
             let (format, drawable) =
                 (Some(last_format.get().1).filter(|format| !format.is_null())?, drawable as Id);
             let picture = (xrender.create_picture)(window.display, drawable, format, 0, null_mut());
-            Some(Self { renderer, screen: window.screen, drawable, picture })
+            let is_like_tiles =
+                window.depth == 24 && (*window.visual).masks == [0xff_0000, 0xff00, 0xff];
+            Some(Self { renderer, screen: window.screen, drawable, picture, is_like_tiles })
         }
     }
 
@@ -104,6 +108,14 @@ impl Surface {
         (known != 0).then_some((width as usize, height as usize))
     }
 
+    /// Puts rows from the top while they are opaque, with no tile, and returns how many.
+    pub fn put_opaque(&self, pixels: View<'_>, area: Rect) -> usize {
+        let Self { renderer, screen, drawable, is_like_tiles: true, .. } = self else { return 0 };
+        // SAFETY: the drawable is live, and of that depth.
+        let to = unsafe { Destination::new(renderer.display, *screen, *drawable, 24) };
+        to.map_or(0, |to| renderer.uploader.send_opaque(pixels, &to, area))
+    }
+
     pub fn new_tile(&self, pixels: View<'_>) -> Option<Tile> {
         let Renderer { display: Display { xlib, raw }, xrender, tile_format, .. } = *self.renderer;
         let whole = Rect::whole(pixels.width(), pixels.height());
@@ -115,7 +127,8 @@ impl Surface {
             (pixmap, (xrender.create_picture)(raw, pixmap, tile_format, 0, null_mut()))
         };
         let renderer = Rc::clone(&self.renderer);
-        let mut tile = Tile { renderer, pixmap, picture, coverage: Coverage::Mixed };
+        let mut tile =
+            Tile { renderer, screen: self.screen, pixmap, picture, coverage: Coverage::Mixed };
         tile.coverage = tile.send(pixels, whole)?;
         Some(tile)
     }
@@ -159,6 +172,7 @@ impl Drop for Surface {
 /// Pixels on the server. Tk lets go of every image before it closes a display.
 pub struct Tile {
     renderer: Rc<Renderer>,
+    screen: i32,
     pixmap: Id,
     picture: Id,
     coverage: Coverage,
@@ -166,18 +180,9 @@ pub struct Tile {
 
 impl Tile {
     fn send(&self, pixels: View<'_>, part: Rect) -> Option<Coverage> {
-        let Display { xlib, raw } = self.renderer.display;
-        // SAFETY: the pixmap has the size of `pixels`.
-        unsafe {
-            let context = (xlib.create_gc)(raw, self.pixmap, 0, null_mut());
-            if context.is_null() {
-                return None;
-            }
-            let to = Destination { pixmap: self.pixmap, context };
-            let coverage = self.renderer.uploader.send(pixels.crop(part), to, part);
-            (xlib.free_gc)(raw, context);
-            coverage
-        }
+        // SAFETY: the pixmap is ours, and of that depth.
+        let to = unsafe { Destination::new(self.renderer.display, self.screen, self.pixmap, 32) }?;
+        self.renderer.uploader.send(pixels.crop(part), &to, part)
     }
 
     pub fn update(&mut self, pixels: View<'_>, part: Rect) {
