@@ -16,7 +16,7 @@ use crate::camera::monitor::Monitor;
 use crate::camera::{Encoding, Format, Frame, Layout, Notify, avi};
 use crate::codec;
 
-/// How long the verdict on a supplied frame waits for a disk.
+/// How long the answer about a supplied frame waits for the disk.
 const FRAME_PATIENCE: Duration = Duration::from_millis(250);
 
 /// How long the end of a recording waits for a disk that makes no progress.
