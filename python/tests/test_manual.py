@@ -49,6 +49,7 @@ ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">
 @pytest.mark.parametrize(("language", "code"), EXAMPLES)
 def test_example(language, code, encoded, tmp_path):
     (tmp_path / "photo.jpg").write_bytes(encoded("JPEG", (640, 480)))
+    (tmp_path / "photo.tif").write_bytes(encoded("TIFF", (640, 480)))
     (tmp_path / "icon.svg").write_text(ICON)
     with (tmp_path / "icons.py").open("w") as icons:
         subprocess.run(
