@@ -6,6 +6,7 @@
 
 interp bgerror {} {apply {{message options} {puts stderr $message; exit 1}}}
 package require tclwmf
+package require ferrotype
 
 set seconds [lindex [concat $argv 5] 0]
 set picture /usr/share/backgrounds/mate/nature/TwoWings.jpg
@@ -25,7 +26,7 @@ proc residentMegabytes {} {
 }
 
 proc show {camera state} {
-    lappend ::times [lindex [time {wmf image $camera frame}] 0]
+    lappend ::times [lindex [time {wmf image $camera frame; update idletasks}] 0]
 }
 
 proc wait {seconds} {
@@ -39,12 +40,11 @@ proc framesIn {path} {
 
 image create photo frame
 pack [label .frame -image frame -borderwidth 0]
-puts [format "%-25s %-7s %12s %6s %6s %9s %12s" Camera Window "To photo, ms" Sent Shown Recorded "Memory, MB"]
+puts [format "%-25s %-7s %12s %6s %6s %9s %12s" Camera Window "A frame, ms" Sent Shown Recorded "Memory, MB"]
 foreach {name source recording} $cases {
     exec ffmpeg -nostdin -loglevel error -y -loop 1 -framerate 30 -i $picture \
         -vf {crop=1920:1080:8*n:0} -frames:v 8 {*}$source -f avi $stem
     foreach window {hidden shown} {
-        # Tk converts a photo's pixels for the screen only while a widget uses it.
         .frame configure -image [expr {$window eq "shown" ? "frame" : ""}]
         set camera [wmf open file:$stem show]
         wmf start $camera

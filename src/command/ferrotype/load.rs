@@ -154,7 +154,7 @@ pub fn load(call: &Call<'_>) -> Result<Obj> {
         .and_then(|reading| Ok((reading.order, reading.origin.into_source()?)))
     {
         Ok(work) => Stage::Waiting(Box::new(work)),
-        // A slip in the call is raised, while a fault of the file goes to the callback.
+        // A mistake in the arguments is an error now. A bad file is reported to the callback.
         Err(error)
             if error.code.get(1).is_some_and(|kind| {
                 ["REQUEST", "OPTION", "LOOKUP", "SAFE", "VALUE"].contains(&kind.as_str())
