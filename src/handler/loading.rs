@@ -99,14 +99,21 @@ impl Loading {
         let part = place.part.clipped(width, height);
         let size = (part.width, part.height);
         let at = Placement { x: place.x, y: place.y, compose: quirks::compose(plan, &settings) };
-        let area = match quirks::tiles(plan, &settings) {
+        let tiles = quirks::tiles(plan, &settings);
+        let area = match tiles {
             true => at.area((place.part.width, place.part.height)),
             false => at.area(size),
         };
         let changed = quirks::changed_area(plan, &settings).map_or(part, |frame| frame.meet(part));
 
         let decode = |out: ViewMut<'_>| self.decode(part, out);
-        let is_plain = !part.is_empty() && changed == part && area == at.area(size);
+        let grows = !part.is_empty()
+            && (!photo.within_fixed_size(area).is_empty()
+                || self
+                    .reading
+                    .origin
+                    .with(|source| quirks::grows_for_nothing(plan, source, &settings))?);
+        let is_plain = grows && changed == part && area == at.area(size);
         let report = if is_plain && place.resize {
             photo.draw_resizing(size, at, decode)?
         } else if is_plain {
@@ -117,7 +124,7 @@ impl Loading {
                 if part.is_empty() { Report::default() } else { decode(picture.view_mut())? };
             if place.resize {
                 photo.resize(area.x + area.width, area.y + area.height)?;
-            } else if !part.is_empty() {
+            } else if grows || tiles {
                 photo.expand(area)?;
             }
             if changed == part {

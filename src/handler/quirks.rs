@@ -1,7 +1,7 @@
 //! Where one format's reads differ from the rest, because those of Tk or Img do.
 
 use super::{Profile, Settings};
-use crate::codec::{Kind, Plan};
+use crate::codec::{Kind, Plan, Source};
 use crate::host::{Compose, is_tcl9};
 use crate::pixels::Rect;
 
@@ -49,6 +49,16 @@ pub fn compose(plan: &Plan, settings: &Settings) -> Compose {
 /// Whether the picture is repeated to fill a larger `-to`, as Tk 9's `put` does.
 pub fn tiles(plan: &Plan, settings: &Settings) -> bool {
     is_tcl9() && matches!(plan.format.name, "png" | "svg") && follows_tk(plan, settings)
+}
+
+/// Whether the photo grows even if `-width` or `-height` cuts off the whole picture. It does in
+/// all of Tk's readers but the one for PPM data with a maximum of 255.
+pub fn grows_for_nothing(plan: &Plan, source: &Source<'_>, settings: &Settings) -> bool {
+    let words = source.head().split(u8::is_ascii_whitespace);
+    !(plan.format.name == "ppm"
+        && source.file_name.is_none()
+        && follows_tk(plan, settings)
+        && words.filter(|word| !word.is_empty()).nth(3) == Some(b"255"))
 }
 
 /// Tk's GIF reader changes only the rectangle of the frame. `None` for the whole picture.

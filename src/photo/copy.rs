@@ -22,7 +22,7 @@ pub fn copy(call: Call<'_>) -> Result<Obj> {
     let length = |sampling: Sampling, len| sampling.period(len).unwrap_or(0);
     let area = arguments.to.or_sized((length(across, part.width), length(down, part.height)));
 
-    let mut photo = call.photo()?;
+    let (mut photo, source_is_empty) = (call.photo()?, source.pixels().is_empty());
     let own_pixels;
     let mut picture = source.pixels().crop(part);
     if source.id() == photo.id() {
@@ -44,7 +44,9 @@ pub fn copy(call: Call<'_>) -> Result<Obj> {
     if arguments.shrink {
         photo.resize(area.x.saturating_add(area.width), area.y.saturating_add(area.height))?;
     }
-    photo.announce(Rect::default());
+    if arguments.shrink || !source_is_empty {
+        photo.announce(Rect::default());
+    }
     Ok(Obj::empty())
 }
 

@@ -184,7 +184,7 @@ impl Photo<'_> {
     }
 
     /// What `-width` and `-height` leave of an area.
-    fn within_fixed_size(&self, area: Rect) -> Rect {
+    pub fn within_fixed_size(&self, area: Rect) -> Rect {
         let limit = |fixed: c_int| if fixed == 0 { usize::MAX } else { fixed.max(0) as usize };
         let (width, height) = self.fixed_size();
         area.clipped(limit(width), limit(height))
