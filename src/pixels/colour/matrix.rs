@@ -6,6 +6,7 @@ use moxcms::Matrix3d;
 
 use super::curve::{Encoder, Sampled, srgb_to_light};
 use super::hdr::ToneMap;
+use super::shares::Shares;
 use crate::pixels::Rgba;
 
 /// The primaries of sRGB as columns of XYZ, adapted to the D50 of ICC profiles.
@@ -17,12 +18,8 @@ pub const SRGB_TO_XYZ: Matrix3d = Matrix3d {
     ],
 };
 
-/// What each value of each channel adds to red, green and blue, as three fields of one number.
-type Shares = [[u64; 256]; 3];
-
-const FIELD_BITS: usize = 21;
-/// The bits of a field that lie below an index into the [`Encoder`].
-const SPARE_BITS: usize = FIELD_BITS - 16;
+/// Half the light of the darkest level. A smaller factor is only the rounding of a profile's numbers.
+const NEGLIGIBLE: f64 = 1.5e-4;
 
 pub struct Shaper {
     pub to_xyz: Matrix3d,
@@ -33,7 +30,7 @@ pub struct Shaper {
     /// Added to each channel, so that the file's black is sRGB's.
     offset: f32,
     encoder: Encoder,
-    shares: OnceLock<Option<Box<Shares>>>,
+    shares: OnceLock<Option<Shares>>,
 }
 
 impl Shaper {
@@ -45,7 +42,11 @@ impl Shaper {
         let (black, white) = (luminance(0.0), luminance(1.0));
         let black = if black < white { black.clamp(0.0, 0.18) } else { 0.0 };
         let matrix = SRGB_TO_XYZ.inverse().mat_mul(to_xyz).v;
-        let matrix = matrix.map(|row| row.map(|factor| factor as f32 / (1.0 - black)));
+        let scaled = |factor: f64| match factor.abs() < NEGLIGIBLE {
+            true => 0.0,
+            false => factor as f32 / (1.0 - black),
+        };
+        let matrix = matrix.map(|row| row.map(scaled));
         let is_sound =
             curves.iter().all(|curve| curve.is_finite() && curve.at(0.0) != curve.at(1.0))
                 && to_xyz.determinant().is_some_and(|volume| volume.abs() > 1e-4)
@@ -96,59 +97,18 @@ impl Shaper {
         self.light(values).map(|light| self.encoder.level(light))
     }
 
-    /// `None` if a sum could overflow its field, or the channels do not simply add.
-    fn shares(&self) -> Option<Box<Shares>> {
-        if self.tone_map.is_some() {
-            return None;
-        }
-        let unit = Encoder::STEPS * (1 << SPARE_BITS) as f32;
-        let fixed = |light: f32, field: usize| {
-            (((light * unit).round() as i64) << (field * FIELD_BITS)) as u64
-        };
-        let start = (0..3).map(|field| fixed(Encoder::BELOW + self.offset, field)).sum();
-        let mut shares = Box::new([[start; 256], [0; 256], [0; 256]]);
-        for (field, row) in self.matrix.iter().enumerate() {
-            let (mut least, mut most) = (self.offset, self.offset);
-            for ((shares, curve), factor) in shares.iter_mut().zip(&self.curves).zip(row) {
-                let (mut low, mut high) = (0.0_f32, 0.0_f32);
-                for (value, share) in shares.iter_mut().enumerate() {
-                    let light = curve.at(value as f32 / 255.0) * factor;
-                    (low, high) = (low.min(light), high.max(light));
-                    *share = share.wrapping_add(fixed(light, field));
-                }
-                (least, most) = (least + low, most + high);
-            }
-            if most.max(-least) > Encoder::BELOW - 0.01 {
-                return None;
-            }
-        }
-        Some(shares)
-    }
-
+    /// Converts 8-bit values in place, and keeps alpha.
     pub fn row(&self, row: &mut [Rgba]) {
-        let Some(shares) = self.shares.get_or_init(|| self.shares()) else {
-            for [r, g, b, _] in row {
-                [*r, *g, *b] = self.colour([*r, *g, *b].map(|value| f32::from(value) / 255.0));
+        // After a tone map the channels do not simply add.
+        let adds = self.tone_map.is_none();
+        let shares = || adds.then(|| Shares::new(&self.curves, &self.matrix, self.offset))?;
+        match self.shares.get_or_init(shares) {
+            Some(shares) => shares.row(row),
+            None => {
+                for [r, g, b, _] in row {
+                    [*r, *g, *b] = self.colour([*r, *g, *b].map(|value| f32::from(value) / 255.0));
+                }
             }
-            return;
-        };
-        // Six look-ups and two additions a pixel beat any vector code, which has to gather.
-        let ([reds, greens, blues], encoder) = (&**shares, self.encoder);
-        let sum = |[r, g, b, _]: Rgba| {
-            reds[usize::from(r)]
-                .wrapping_add(greens[usize::from(g)])
-                .wrapping_add(blues[usize::from(b)])
-        };
-        let store = |[r, g, b, _]: &mut Rgba, sum: u64| {
-            let level = |field| encoder.entry((sum >> (field * FIELD_BITS + SPARE_BITS)) as u16);
-            [*r, *g, *b] = [level(0), level(1), level(2)];
-        };
-        // Reading several pixels before storing any lets their look-ups overlap.
-        let (groups, rest) = row.as_chunks_mut::<4>();
-        for group in groups {
-            let sums = group.map(sum);
-            group.iter_mut().zip(sums).for_each(|(pixel, sum)| store(pixel, sum));
         }
-        rest.iter_mut().for_each(|pixel| store(pixel, sum(*pixel)));
     }
 }

@@ -7,6 +7,7 @@ mod hdr;
 mod icc;
 mod matrix;
 mod profile;
+mod shares;
 mod table;
 
 pub use conversion::Conversion;
