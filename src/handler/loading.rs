@@ -107,13 +107,14 @@ impl Loading {
         let changed = quirks::changed_area(plan, &settings).map_or(part, |frame| frame.meet(part));
 
         let decode = |out: ViewMut<'_>| self.decode(part, out);
+        let is_cut_off = photo.within_fixed_size(area).is_empty();
         let grows = !part.is_empty()
-            && (!photo.within_fixed_size(area).is_empty()
+            && (!is_cut_off
                 || self
                     .reading
                     .origin
                     .with(|source| quirks::grows_for_nothing(plan, source, &settings))?);
-        let is_plain = grows && changed == part && area == at.area(size);
+        let is_plain = grows && !is_cut_off && changed == part && area == at.area(size);
         let report = if is_plain && place.resize {
             photo.draw_resizing(size, at, decode)?
         } else if is_plain {

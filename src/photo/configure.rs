@@ -141,7 +141,8 @@ pub fn configure(call: Call<'_>) -> Result<Obj> {
         )?;
         merge_metadata(call, found)?;
     }
-    let photo = call.photo()?;
+    let mut photo = call.photo()?;
+    photo.correct_gamma();
     photo.announce(Rect::whole(photo.size().0, photo.size().1));
     Ok(Obj::empty())
 }

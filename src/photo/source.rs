@@ -112,14 +112,15 @@ pub fn read_by_tk(
     let mut photo = call.photo()?;
     photo.update_region()?;
     let before = if resizes { Image::copy_of(photo.pixels())? } else { Image::default() };
+    let size = (before.width(), before.height());
     read().inspect_err(|_| {
         if let Ok(mut photo) = call.photo()
             && !before.view().is_empty()
-            && photo.size() != photo.granted((before.width(), before.height()))
+            && ![size, photo.granted(size)].contains(&photo.size())
         {
             // The read's own error is the one to report.
             let _ = photo
-                .resize(before.width(), before.height())
+                .resize(size.0, size.1)
                 .and_then(|()| photo.put(before.view(), Placement::top_left(Compose::Replace)));
         }
     })

@@ -74,6 +74,13 @@ impl Photo<'_> {
         }
     }
 
+    /// Replaces a `-gamma` of 0 or less that a failed `configure` left, as Tk's next one does.
+    pub fn correct_gamma(&mut self) {
+        let Some(model) = self.model() else { return };
+        // SAFETY: the photo is live.
+        unsafe { (*model.options()).gamma = self.appearance().gamma };
+    }
+
     pub fn appearance(&self) -> Appearance {
         let Some(model) = self.model() else { return Appearance::PLAIN };
         // SAFETY: the photo is live, and its palette is null or a string.

@@ -55,7 +55,8 @@ impl Photo<'_> {
     pub fn expand(&mut self, area: Rect) -> Result<()> {
         match self.size_with(area)? {
             size if size == self.size() => Ok(()),
-            (width, height) => self.resize(width, height),
+            // Told even if the size stays: a failed `configure` may have changed it untold.
+            size => self.resize_quietly(size).map(|()| self.announce(Rect::default())),
         }
     }
 
