@@ -60,7 +60,7 @@ impl Picture for Header {
         let survey = Survey::new(file)?;
         let parse = |settings: &DecodeSettings| {
             Image::new(file, settings)
-                .map_err(|error| survey.bookkeeping().err().unwrap_or_else(|| failure(error)))
+                .map_err(|error| survey.check_whole().err().unwrap_or_else(|| failure(error)))
         };
         let mut image = parse(&settings)?;
         let full_size = sides(image.width(), image.height())?;
@@ -92,6 +92,7 @@ impl Picture for Header {
 
     fn read(&self, reading: Reading<'_>, out: ViewMut<'_>) -> Result<Report> {
         let (file, (width, height)) = (reading.source.all()?, self.floats.size);
+        Survey::new(file)?.check_whole()?;
         check_cost(file, reading.options.max_pixels)?;
         let (image, mut context) =
             (Image::new(file, &self.settings).map_err(failure)?, DecoderContext::default());
@@ -126,7 +127,7 @@ pub fn check_cost(file: &[u8], max_pixels: u64) -> Result<()> {
     const BLANK_SAMPLES: u64 = 1 << 27;
     const SAMPLES_PER_BYTE: u64 = 1 << 16;
     let survey = Survey::new(file)?;
-    let ((width, height), bookkeeping) = (survey.size, survey.bookkeeping()? as u64);
+    let ((width, height), bookkeeping) = (survey.size, survey.markers()?.bookkeeping);
     check_pixels(width, height, max_pixels)?;
     let pixels = width as u64 * height as u64;
     let samples = pixels.saturating_mul(survey.channels);

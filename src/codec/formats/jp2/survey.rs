@@ -25,6 +25,12 @@ pub struct Survey<'a> {
     codestream: &'a [u8],
 }
 
+pub struct Markers {
+    /// The bytes that the decoder's records of tiles, precincts and code blocks may come to.
+    pub bookkeeping: u64,
+    is_cut_short: bool,
+}
+
 /// The tag and contents of each box. The last may be cut short.
 fn boxes(mut rest: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     std::iter::from_fn(move || {
@@ -84,9 +90,13 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// The bytes that the decoder's records of tiles, precincts and code blocks may come to, over
-    /// all tiles. Fails if the data is cut short.
-    pub fn bookkeeping(&self) -> Result<f64> {
+    /// Fails if the codestream is damaged or cut short.
+    pub fn check_whole(&self) -> Result<()> {
+        if self.markers()?.is_cut_short { Err(Error::truncated()) } else { Ok(()) }
+    }
+
+    /// Fails if the codestream is damaged, since what follows the damage is then unknown.
+    pub fn markers(&self) -> Result<Markers> {
         const PER_TILE_COMPONENT: f64 = 1024.0;
         let (stream, fields) = (self.codestream, Fields::big(self.codestream));
         let number = |at: usize| f64::from(fields.u32(at));
@@ -128,16 +138,17 @@ impl<'a> Survey<'a> {
                 }
                 0xff00.. => {}
                 _ if parts >= tiles => break,
-                _ if stream.len() - at < 2 => return Err(Error::truncated()),
+                _ if stream.len() - at < 2 => {}
                 _ => return Err(Error::corrupt("the codestream is damaged")),
             }
             at += 2 + usize::from(fields.u16(at + 2));
         }
         let has_ended = at < stream.len();
-        if at.max(part_end) > stream.len() || !has_ended && parts < tiles {
-            return Err(Error::truncated());
-        }
-        Ok(tiles * f64::from(components) * (PER_TILE_COMPONENT + blocks * (256.0 + 64.0 * layers)))
+        let each = PER_TILE_COMPONENT + blocks * (256.0 + 64.0 * layers);
+        Ok(Markers {
+            bookkeeping: (tiles * f64::from(components) * each) as u64,
+            is_cut_short: at.max(part_end) > stream.len() || !has_ended && parts < tiles,
+        })
     }
 }
 

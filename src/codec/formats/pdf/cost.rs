@@ -11,7 +11,7 @@ use hayro::hayro_syntax::page::Page;
 use super::dashes::Dashes;
 use crate::codec::formats::{jp2, jpeg::Jpeg};
 use crate::codec::limits::check_pixels;
-use crate::codec::{Codec, Error, Kind, ReadOptions, Result, Source};
+use crate::codec::{Codec, Error, ReadOptions, Result, Source};
 use crate::pixels::memory;
 
 const MOST_OPERATIONS: u64 = 1 << 26;
@@ -166,11 +166,7 @@ impl Walk {
             [Filter::DctDecode] => Jpeg
                 .describe(&Source::borrowed(&data), &ReadOptions::default())
                 .map_or(Ok(()), |info| self.check_size(info.width, info.height)),
-            [Filter::JpxDecode] => match jp2::check_cost(&data, self.max_pixels) {
-                Err(error) if matches!(error.kind, Kind::Limit | Kind::Memory) => Err(error),
-                // The renderer draws what it can of a damaged picture.
-                _ => Ok(()),
-            },
+            [Filter::JpxDecode] => jp2::check_cost(&data, self.max_pixels),
             _ => Ok(()),
         }
     }
