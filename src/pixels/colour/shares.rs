@@ -26,7 +26,7 @@ struct Pairs {
     /// By red and green: their finished levels, and above those their share of blue.
     red_green: Box<[u32; 1 << 16]>,
     /// By blue: its own share, in the same upper half.
-    blue: [u32; 256],
+    blue: Box<[u32; 256]>,
 }
 
 /// One field of a sum, as an index into the [`Encoder`].
@@ -110,7 +110,7 @@ impl Shares {
         }
         Pairs {
             red_green: red_green.try_into().expect("256 greens of 256 reds"),
-            blue: blues.map(|share| u32::from(index(share, 2)) << 16),
+            blue: Box::new(blues.map(|share| u32::from(index(share, 2)) << 16)),
         }
     }
 }
