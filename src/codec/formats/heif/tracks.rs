@@ -24,10 +24,8 @@ pub fn parse(movie: Reader<'_>) -> Result<Vec<Track<'_>>> {
     const MOST_TRACKS: usize = 16;
     let mut tracks = Vec::new();
     for next in movie.boxes() {
-        if let (tag, track) = next?
-            && &tag == b"trak"
-            && tracks.len() < MOST_TRACKS
-        {
+        let (tag, track) = next?;
+        if &tag == b"trak" && tracks.len() < MOST_TRACKS {
             tracks.extend(Track::parse(track)?);
         }
     }
