@@ -3,7 +3,7 @@
 set loadNeighbour [list load [scratchFile neighbour.so] Neighbour]
 testConstraint neighbour [expr {
     [testConstraint children] && [testConstraint unix] && $env(FERROTYPE_HOST) ne "static"
-    && ![string match arm64* $env(FERROTYPE_HOST)]
+    && ![testConstraint emulated]
 }]
 if {[testConstraint neighbour]} {
     exec cc -shared -fPIC -o [scratchFile neighbour.so] [file join $testDir neighbour.c]

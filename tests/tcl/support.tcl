@@ -37,6 +37,7 @@ testConstraint tk9 [expr {$tcl_version >= 9}]
 testConstraint corpus [file exists [file join $corpusDir manifest.tsv]]
 testConstraint children [info exists env(FERROTYPE_WISH)]
 testConstraint native [expr {![string match *valgrind* [array get env FERROTYPE_WISH]]}]
+testConstraint emulated [string match *arm64-* [array get env FERROTYPE_HOST]]
 testConstraint realImg [info exists env(FERROTYPE_REAL_IMG)]
 testConstraint magick [expr {[testConstraint unix] && [auto_execok identify] ne ""}]
 
